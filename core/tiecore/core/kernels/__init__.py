@@ -1,0 +1,1 @@
+"""Cython kernels. They know arrays of integers, and nothing of labels, files or protobuf."""

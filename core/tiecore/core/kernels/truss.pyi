@@ -1,0 +1,9 @@
+from tiecore.core.arrays import Ints
+from tiecore.core.kernels.levels import LevelPeeler
+
+class TrussPeeler(LevelPeeler):
+    @property
+    def removed(self) -> int: ...
+    @property
+    def numbers(self) -> Ints: ...
+    def peel(self, edges: int) -> None: ...

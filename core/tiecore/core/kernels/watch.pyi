@@ -1,0 +1,4 @@
+from collections.abc import Callable
+
+class Watch:
+    def __init__(self, check: Callable[[], None]) -> None: ...
