@@ -1,0 +1,1 @@
+"""Graphs, kernels and indexes. Internal: the public names are those of `tiecore` itself."""

@@ -1,0 +1,1 @@
+"""The indexes: how they are built, held and read."""

@@ -1,0 +1,84 @@
+"""Vertices as users see them: by label."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any, overload
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from tiecore.core.arrays import Ints, to_arrow
+
+Label = str | int
+
+_SHOWN = 8
+# Up to this many labels, picking them one by one is quicker than importing pyarrow.compute.
+_PICKED_SINGLY = 256
+
+
+class Labels(Sequence[Label]):
+    """Some vertices of one layer: a read-only sequence of labels, looked up when first used."""
+
+    __slots__ = ("_ids", "_list", "_set", "_table")
+
+    def __init__(self, table: pa.Array, ids: Ints | None = None) -> None:
+        self._table = table
+        self._ids = ids
+        self._list: list[Label] | None = None
+        self._set: frozenset[Label] | None = None
+
+    @property
+    def ids(self) -> Ints:
+        """The vertices' positions in `graph.upper` or `graph.lower`."""
+        return np.arange(len(self._table), dtype=np.int32) if self._ids is None else self._ids
+
+    def to_arrow(self) -> pa.Array:
+        """The labels as an Arrow array of strings or integers."""
+        return self._table if self._ids is None else self._table.take(to_arrow(self._ids))
+
+    def tolist(self) -> list[Label]:
+        """The labels as a new list."""
+        return list(self._labels())
+
+    def _labels(self) -> list[Label]:
+        if self._list is None:
+            if self._ids is not None and len(self._ids) <= _PICKED_SINGLY:
+                self._list = [self._table[i].as_py() for i in self._ids.tolist()]
+            else:
+                self._list = self.to_arrow().to_pylist()
+        return self._list
+
+    def __len__(self) -> int:
+        return len(self._table if self._ids is None else self._ids)
+
+    def __iter__(self) -> Iterator[Label]:
+        return iter(self._labels())
+
+    def __contains__(self, label: object) -> bool:
+        if self._set is None:
+            self._set = frozenset(self._labels())
+        return isinstance(label, Hashable) and label in self._set
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        kind = self._table.type
+        native = f"{kind}" if pa.types.is_integer(kind) else object
+        return np.array(self._labels(), native if dtype is None else dtype)
+
+    @overload
+    def __getitem__(self, at: int) -> Label: ...
+    @overload
+    def __getitem__(self, at: slice) -> list[Label]: ...
+    def __getitem__(self, at: int | slice) -> Any:
+        if isinstance(at, slice):
+            return Labels(self._table, self.ids[at]).tolist()
+        return self._table[at if self._ids is None else int(self._ids[at])].as_py()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Labels | list | tuple):
+            return NotImplemented
+        return self._labels() == list(other)
+
+    def __repr__(self) -> str:
+        shown = ", ".join(map(repr, self[:_SHOWN]))
+        more = f", ... {len(self) - _SHOWN:,} more" if len(self) > _SHOWN else ""
+        return f"[{shown}{more}]"

@@ -1,0 +1,53 @@
+"""The one place where query and index parameters are checked."""
+
+import math
+import operator
+from numbers import Real
+from typing import Any
+
+from tiecore.core.errors import InvalidArgumentError
+
+METHODS = ("auto", "online", "total", "alpha_beta", "beta_tau", "alpha_tau", "hybrid")
+METHODS_2D = ("alpha_beta", "beta_tau", "alpha_tau")
+INDEX_KINDS = ("total", *METHODS_2D, "2d", "auto")
+
+LARGEST = 2**63 - 1
+
+
+def check_whole(name: str, value: Any, least: int) -> int:
+    """`value` as an int, if it is a whole number of at least `least` that fits the wire."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        number = None
+    if number is None or isinstance(value, bool):
+        raise InvalidArgumentError(f"{name} must be a whole number, not {value!r}")
+    if number < least:
+        raise InvalidArgumentError(f"{name} must be at least {least}, not {number}")
+    if number > LARGEST:
+        raise InvalidArgumentError(f"{name} must be at most {LARGEST}, not {number}")
+    return number
+
+
+def check_query(alpha: Any, beta: Any, tau: Any) -> tuple[int, int, int]:
+    return check_whole("alpha", alpha, 1), check_whole("beta", beta, 1), check_whole("tau", tau, 0)
+
+
+def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InvalidArgumentError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
+
+
+def check_seconds(name: str, value: Any) -> None:
+    if not isinstance(value, Real) or not math.isfinite(value) or value <= 0:
+        raise InvalidArgumentError(f"{name} must be a positive number of seconds, not {value!r}")
+
+
+def check_build(kind: Any, budget_seconds: Any) -> None:
+    check_choice("index kind", kind, INDEX_KINDS)
+    if budget_seconds is not None:
+        check_seconds("budget_seconds", budget_seconds)
+        if kind != "auto":
+            raise InvalidArgumentError(
+                f"budget_seconds applies to the index kind 'auto', not to {kind!r}"
+            )
