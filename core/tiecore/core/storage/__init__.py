@@ -1,0 +1,67 @@
+"""Saved graphs, in the format of docs/format.md.
+
+Every command asks `is_saved` about its input, so the rest is imported only when it is used.
+"""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+from tiecore.core.errors import InvalidArgumentError, StorageError
+
+if TYPE_CHECKING:
+    from tiecore.core.graph import Graph
+
+MAGIC = b"\x89TIECORE"
+
+
+def is_saved(path: str | os.PathLike[str]) -> bool:
+    """Whether a file starts like a saved graph. A pipe is not one, and is left unread."""
+    if not os.path.isfile(path):
+        return False
+    try:
+        with open(path, "rb") as file:
+            return file.read(len(MAGIC)) == MAGIC
+    except OSError:
+        return False
+
+
+def save(graph: Graph, path: str | os.PathLike[str]) -> None:
+    """Write a graph with all that is built. The old file stays until the new one is on disk."""
+    from tiecore.core.storage.container import write_container
+    from tiecore.core.storage.packing import pack
+
+    name = _name_of(path)
+    try:
+        write_container(name, *pack(graph))
+    except OSError as error:
+        raise StorageError(f"cannot save {name}: {error.strerror or error}") from None
+
+
+def load(path: str | os.PathLike[str], *, mapped: bool = False) -> Graph:
+    """A graph that `Graph.save` wrote, with its indexes and its chooser.
+
+    With `mapped`, the graph reads its arrays from the file's pages, which processes share, and
+    not from a copy. The file may then be replaced or deleted, but not changed in place.
+    A file that is damaged, or of a newer format, raises `StorageError`.
+    """
+    from tiecore.core.storage.container import Damaged, read_container
+    from tiecore.core.storage.unpacking import unpack
+
+    name = _name_of(path)
+    try:
+        return unpack(read_container(name, mapped))
+    except Damaged as damage:
+        raise StorageError(
+            f"{name} is damaged: {damage}; restore it from a copy, or save the graph again"
+        ) from None
+    except OSError as error:
+        raise StorageError(f"cannot load {name}: {error.strerror or error}") from None
+
+
+def _name_of(path: object) -> str:
+    name = os.fsdecode(path) if isinstance(path, str | bytes | os.PathLike) else ""
+    if not name or "\0" in name:
+        raise InvalidArgumentError(f"a saved graph needs the path of a file, not {path!r}")
+    return name

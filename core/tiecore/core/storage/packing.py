@@ -1,0 +1,97 @@
+"""A graph as the manifest and the named arrays of its file."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from tiecore.core.graph import Graph
+from tiecore.core.indexes.blocks import Block
+from tiecore.core.learning.network import Network
+from tiecore.core.storage.container import Array, Pieces
+
+# Per type of label: its name in the manifest, its Arrow type, and that of its first array.
+LABEL_TYPES = {
+    "string": (pa.string(), "int32"),
+    "large_string": (pa.large_string(), "int64"),
+    "int64": (pa.int64(), "int64"),
+    "uint64": (pa.uint64(), "uint64"),
+}
+
+
+def pack(graph: Graph) -> tuple[dict[str, Any], dict[str, Pieces]]:
+    engine = graph._engine
+    # A build may be adding meanwhile, so each part is taken before the parts that it relies on.
+    chooser, build_seconds, degree_index = engine.chooser, engine.build_seconds, engine.degree_index
+    empty_from, blocks = engine.rows.empty_from, engine.rows.blocks()
+    skeleton = engine.known_skeleton
+
+    parts = {
+        "upper": _labels(graph._upper_labels),
+        "lower": _labels(graph._lower_labels),
+        "graph": _whole(start=engine.whole.start, to=engine.whole.to),
+    }
+    if skeleton is not None:
+        classes = skeleton.graph
+        parts["skeleton"] = _whole(
+            start=classes.start,
+            to=classes.to,
+            weight=classes.weight,
+            is_upper=classes.is_upper,
+            support=skeleton.support,
+            class_of=skeleton.class_of,
+        )
+        parts["rows"] = _forest(blocks) | _whole(empty_from=_table(empty_from, 2))
+    if degree_index is not None:
+        lanes = sorted(degree_index.lanes.items())
+        parts["degrees"] = _forest([Block(lane, lane.first, tree) for lane, tree in lanes])
+    if isinstance(chooser, Network):
+        parts["chooser"] = _whole(hidden=chooser.hidden, output=chooser.output)
+    manifest = {
+        "upper": str(graph._upper_labels.type),
+        "lower": str(graph._lower_labels.type),
+        "build_seconds": build_seconds,
+    }
+    return manifest, {
+        f"{part}.{name}": pieces for part in parts for name, pieces in parts[part].items()
+    }
+
+
+def _whole(**arrays: Array) -> dict[str, Pieces]:
+    return {name: [array] for name, array in arrays.items()}
+
+
+def _table(rows: Any, columns: int) -> Array:
+    return np.array(rows, np.int64).reshape(-1, columns)
+
+
+def _labels(labels: pa.Array) -> dict[str, Pieces]:
+    kind = np.dtype(LABEL_TYPES[str(labels.type)][1])
+
+    def numbers(count: int) -> Array:
+        if not len(labels):  # Arrow may leave out the buffers.
+            return np.zeros(count, kind)
+        return np.frombuffer(labels.buffers()[1], kind, count, labels.offset * kind.itemsize)
+
+    if pa.types.is_integer(labels.type):
+        return _whole(values=numbers(len(labels)))
+    offsets = numbers(len(labels) + 1)
+    text = np.frombuffer(labels.buffers()[2] or b"", np.uint8)
+    return _whole(offsets=offsets - offsets[0], text=text[offsets[0] : offsets[-1]])
+
+
+def _forest(blocks: list[Block]) -> dict[str, Pieces]:
+    """The blocks' trees one after the other, and a table of their places and sizes."""
+    trees = [block.tree for block in blocks]
+    table = [
+        (*lane, first, tree.rows, len(tree.values), len(tree.members))
+        for lane, first, tree in blocks
+    ]
+    nothing = np.empty(0, np.int32)
+    return {
+        "table": [_table(table, 6)],
+        "nodes": [tree.nodes for tree in trees] or [nothing.reshape(0, 2)],
+        "values": [tree.values for tree in trees] or [nothing],
+        "starts": [tree.starts for tree in trees] or [nothing],
+        "members": [tree.members for tree in trees] or [nothing],
+    }

@@ -1,0 +1,37 @@
+"""Every later release must open the files in `saved`. Never write them again; add new ones."""
+
+from pathlib import Path
+
+import pytest
+
+import tiecore
+from tests.storage.files import assert_exact
+
+SAVED = Path(__file__).with_name("saved")
+PAIRS = [
+    (u, v) for u in range(22) for v in range(18) if (u * u + 3 * v + u * v) % 23 > (u + v) // 2
+]
+TEXT_EDGES = [(f"zoë {u}", f"品{v}") for u, v in PAIRS]
+INTEGER_EDGES = [(u - 5, 2**63 + v) for u, v in PAIRS]
+
+
+@pytest.mark.parametrize("mapped", [False, True])
+def test_version_1_with_every_index_and_a_chooser(mapped):
+    graph = tiecore.load(SAVED / "v1-full.tiecore", mapped=mapped)
+    assert set(graph.indexes) == {"total", "alpha_beta", "beta_tau", "alpha_tau"}
+    assert all(info.complete and info.seconds > 0 for info in graph.indexes.values())
+    assert_exact(graph, TEXT_EDGES)
+    chosen = [graph.query(*query, "hybrid").method for query in [(1, 6, 9), (6, 1, 9), (8, 8, 1)]]
+    assert chosen == ["beta_tau", "alpha_tau", "alpha_beta"]
+
+
+@pytest.mark.parametrize("mapped", [False, True])
+def test_version_1_with_integer_labels_and_a_partial_index(mapped):
+    graph = tiecore.load(SAVED / "v1-partial.tiecore", mapped=mapped)
+    assert graph.indexes["auto"].rows > 0
+    assert not graph.indexes["auto"].complete
+    assert graph._is_stored(4, 4, 2, "auto")
+    assert not graph._is_stored(3, 3, 2, "auto")
+    assert_exact(graph, INTEGER_EDGES, ["auto", "online"])
+    assert graph.build_index("total").complete
+    assert_exact(graph, INTEGER_EDGES, ["total"])
