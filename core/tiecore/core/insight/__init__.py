@@ -1,0 +1,1 @@
+"""From cores to answers: strengths, communities, single vertices and the choice of parameters."""

@@ -1,0 +1,126 @@
+"""Working out the strength of every vertex, and the standing of one."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from tiecore.core import planner
+from tiecore.core.algorithms.online import peel
+from tiecore.core.arrays import Ints
+from tiecore.core.engine import Engine
+from tiecore.core.errors import UnknownLabelError
+from tiecore.core.insight.grouping import core_flags, find_communities, sweep_row
+from tiecore.core.insight.groups import Groups
+from tiecore.core.insight.kernels.ties import ties_of
+from tiecore.core.job import Job
+from tiecore.core.kernels.subgraphs import by_rising
+
+_LABEL_SHOWN = 80
+
+
+class Standing(NamedTuple):
+    """A vertex and a core. `neighbours` are ids on the other layer; `home` has at most one row."""
+
+    tau: int
+    tau_max: int | None
+    neighbours: Ints
+    supports: Ints
+    home: Groups
+
+
+def rank_vertices(engine: Engine, alpha: int, beta: int, job: Job) -> list[tuple[Ints, Ints]]:
+    """Per layer, the ids in the plain (α,β)-core, strongest first, and their tau_max."""
+    skeleton = engine.skeleton(job)
+    # Class -1, of a vertex in no butterfly, finds the 0 at the end.
+    by_class = np.zeros(skeleton.graph.size + 1, np.int32)
+    if (row := engine.rows.find(alpha, beta)) is not None:
+        classes, taus = row.entries()
+        by_class[classes] = taus
+    elif (ties := sweep_row(engine, alpha, beta, job)) is not None:
+        by_class[ties.classes] = ties.tau_max
+    tau_max = by_class[skeleton.class_of]
+    place = (by_class.max() + 1 - tau_max) * core_flags(engine, alpha, beta, 0, job)
+    layers = (slice(engine.uppers), slice(engine.uppers, None))
+    return [(ids := by_rising(place[layer]), tau_max[layer][ids]) for layer in layers]
+
+
+def find_standing(
+    engine: Engine, vertex: int, alpha: int, beta: int, tau: int | None, ties: str, job: Job
+) -> Standing:
+    tau_max = _tau_max(engine, vertex, alpha, beta, job)
+    tau = (tau_max or 0) if tau is None else tau
+    inside = core_flags(engine, alpha, beta, tau, job)
+    neighbours, supports = ties_of(engine.whole, vertex, inside)
+    is_upper = vertex < engine.uppers
+    if is_upper:
+        neighbours -= np.int32(engine.uppers)
+    home = Groups.join([])
+    if inside[vertex]:
+        groups = find_communities(engine, inside, (alpha, beta, tau), ties, job)
+        rows, ids = groups.listed("upper" if is_upper else "lower")
+        home = groups.take(rows[ids == (vertex if is_upper else vertex - engine.uppers)])
+    return Standing(tau, tau_max, neighbours, supports, home)
+
+
+def _tau_max(engine: Engine, vertex: int, alpha: int, beta: int, job: Job) -> int | None:
+    own = int(engine.skeleton(job).class_of[vertex])
+    if own < 0:
+        found = 0
+    elif (row := engine.rows.find(alpha, beta)) is not None:
+        classes, taus = row.entries()
+        found = int(taus[classes == own].max(initial=0))
+    else:
+        found = _bisect_tau_max(engine, own, alpha, beta, job)
+    return found if found or core_flags(engine, alpha, beta, 0, job)[vertex] else None
+
+
+def _bisect_tau_max(engine: Engine, own: int, alpha: int, beta: int, job: Job) -> int:
+    """The tau_max of one class, or 0. Unlike a sweep, this takes only linear memory."""
+    skeleton, query = engine.skeleton(job), planner.bounded(alpha, beta, 1)
+    core = planner.core_classes(engine, query, job)
+    if own not in core:
+        return 0
+    first, end = skeleton.graph.start[own : own + 2]
+    low, high = 1, int(skeleton.support[first:end].max())
+    while low < high:
+        job.check()
+        tau = (low + high + 1) // 2
+        inner = peel(skeleton.counted, *query[:2], tau, job, skeleton.weights_of(core))
+        if own in inner:
+            low, core = tau, inner
+        else:
+            high = tau - 1
+    return low
+
+
+def vertex_id(label: str, layer: str, tables: dict[str, pa.Array]) -> int:
+    """The position of a label in its layer."""
+    if (found := position(label, tables[layer])) is not None:
+        return found
+    other = "lower" if layer == "upper" else "upper"
+    cure = f"it is on the {other} layer"
+    if position(label, tables[other]) is None:
+        cure = "labels must match exactly, with their case and spaces"
+    raise UnknownLabelError(f"no {layer} vertex has the label {label[:_LABEL_SHOWN]!r}; {cure}")
+
+
+def position(label: str, table: pa.Array) -> int | None:
+    """Searches the buffers, since `pyarrow.compute` is slow to import."""
+    if not len(table):
+        return None
+    if pa.types.is_integer(table.type):
+        kind = np.dtype(np.uint64 if pa.types.is_uint64(table.type) else np.int64)
+        values = np.frombuffer(table.buffers()[1], kind, len(table), table.offset * kind.itemsize)
+        is_number = label.removeprefix("-").isdecimal() and len(label) <= len(str(2**64))
+        is_exact = is_number and str(int(label)) == label
+        found = np.flatnonzero(values == int(label)) if is_exact else np.empty(0, np.intp)
+    else:
+        width = np.dtype(np.int64 if pa.types.is_large_string(table.type) else np.int32)
+        _, offsets, data = table.buffers()
+        starts = np.frombuffer(offsets, width, len(table) + 1, table.offset * width.itemsize)
+        text, wanted = np.frombuffer(data or b"", np.uint8), label.encode()
+        found = np.flatnonzero(np.diff(starts) == len(wanted))
+        for at, byte in enumerate(wanted if len(found) else b""):
+            found = found[text[starts[found] + at] == byte]
+    return int(found[0]) if len(found) else None
