@@ -1,0 +1,1 @@
+"""The wire protocol, generated from the .proto files in this folder."""

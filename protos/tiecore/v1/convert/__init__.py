@@ -1,0 +1,1 @@
+"""The library's values to messages and back, shared by the server and the Python client."""

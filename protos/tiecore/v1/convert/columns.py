@@ -1,0 +1,136 @@
+"""Long columns of labels and ids, cut into pieces that fit a message and joined again."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from tiecore.core.arrays import Ints, to_arrow
+from tiecore.core.errors import InvalidArgumentError
+from tiecore.v1.common_pb2 import LabelTables, PackedEdges
+
+PIECE_BYTES = 512 * 1024
+# The most that a field's tag and length add to its content.
+FIELD_BYTES = 5
+
+_ID = np.dtype("<i4")
+# Up to this many labels, slicing Arrow's buffer is quicker than a `take`, and keeps the GIL.
+_SLICED_SINGLY = 512
+# Small cores share a graph's densest vertices, so a few decoded labels serve most of them.
+_KEPT = 8192
+
+
+class TextTable:
+    """One layer's labels as the text that travels."""
+
+    def __init__(self, labels: pa.Array) -> None:
+        self.integers: bool = pa.types.is_integer(labels.type)
+        self._text = text = labels.cast(pa.large_string()) if self.integers else labels
+        width = np.dtype(np.int64 if pa.types.is_large_string(text.type) else np.int32)
+        _, offsets, data = text.buffers()
+        self._offsets: NDArray[Any] = (
+            np.frombuffer(offsets, width, len(text) + 1, text.offset * width.itemsize)
+            if len(text)
+            else np.zeros(1, width)
+        )
+        starts, view = self._offsets.data, memoryview(data or b"")
+        self._label = lru_cache(_KEPT)(lambda at: str(view[starts[at] : starts[at + 1]], "utf-8"))
+        self.longest = int(np.diff(self._offsets).max(initial=0))
+
+    def __len__(self) -> int:
+        return len(self._text)
+
+    def pick(self, ids: Ints) -> list[str]:
+        if len(ids) <= _SLICED_SINGLY:
+            return list(map(self._label, ids.tolist()))
+        picked: list[str] = self._text.take(to_arrow(ids)).to_pylist()
+        return picked
+
+    def sizes(self, ids: Ints) -> NDArray[Any]:
+        """The bytes that each of these labels takes in a message."""
+        sizes: NDArray[Any] = self._offsets[ids + 1] - self._offsets[ids] + FIELD_BYTES
+        return sizes
+
+    def pieces(self, ids: Ints | None = None) -> Iterator[list[str]]:
+        ids = np.arange(len(self), dtype=np.int32) if ids is None else ids
+        return (self.pick(ids[span]) for span in weighted_spans(self.sizes(ids)))
+
+
+def spans(count: int, item_bytes: int) -> Iterator[slice]:
+    """Cuts `count` items of one size into pieces."""
+    step = PIECE_BYTES // item_bytes
+    return (slice(start, start + step) for start in range(0, count, step))
+
+
+def weighted_spans(sizes: NDArray[Any]) -> Iterator[slice]:
+    """Cuts items into pieces, each at most one item above `PIECE_BYTES`."""
+    ends = np.cumsum(sizes, dtype=np.int64)
+    cuts = np.searchsorted(ends, np.arange(PIECE_BYTES, ends[-1] if len(ends) else 0, PIECE_BYTES))
+    bounds = [0, *cuts.tolist(), len(ends)]
+    return (slice(start, stop) for start, stop in pairwise(bounds) if start < stop)
+
+
+def pack(ids: Ints) -> bytes:
+    return ids.astype(_ID, copy=False).tobytes()
+
+
+def unpack(pieces: Sequence[bytes]) -> Ints:
+    return np.frombuffer(b"".join(pieces), _ID).astype(np.int32, copy=False)
+
+
+def encode_labels(upper: TextTable, lower: TextTable) -> Iterator[LabelTables]:
+    """The pieces of two label tables; at least one."""
+    kinds: dict[str, Any] = {"upper_integers": upper.integers, "lower_integers": lower.integers}
+    if not len(upper):
+        yield LabelTables(**kinds)
+    yield from (LabelTables(upper=piece, **kinds) for piece in upper.pieces())
+    yield from (LabelTables(lower=piece, **kinds) for piece in lower.pieces())
+
+
+def decode_labels(pieces: Sequence[LabelTables]) -> tuple[pa.Array, pa.Array]:
+    upper = _integers if any(piece.upper_integers for piece in pieces) else text_column
+    lower = _integers if any(piece.lower_integers for piece in pieces) else text_column
+    return upper([piece.upper for piece in pieces]), lower([piece.lower for piece in pieces])
+
+
+def encode_edges(*columns: Ints) -> Iterator[PackedEdges]:
+    """The pieces of upper ids, lower ids and, if given, values."""
+    for span in spans(len(columns[0]), _ID.itemsize * len(columns)):
+        packed = (pack(column[span]) for column in columns)
+        yield PackedEdges(**dict(zip(("upper_ids", "lower_ids", "values"), packed, strict=False)))
+
+
+def decode_edges(pieces: Sequence[PackedEdges]) -> tuple[Ints, Ints, Ints]:
+    return (
+        unpack([piece.upper_ids for piece in pieces]),
+        unpack([piece.lower_ids for piece in pieces]),
+        unpack([piece.values for piece in pieces]),
+    )
+
+
+def text_column(pieces: Sequence[Sequence[str]]) -> pa.Array:
+    """The pieces as one Arrow array. Unlike `pyarrow.array`, this does not import pandas."""
+    blocks, sizes = [], [np.zeros(1, np.int64)]
+    for piece in pieces:
+        encoded = list(map(str.encode, piece))
+        blocks.append(b"".join(encoded))
+        sizes.append(np.fromiter(map(len, encoded), np.int64, len(encoded)))
+    data = b"".join(blocks)
+    kind, width = (pa.string(), np.int32) if len(data) < 2**31 else (pa.large_string(), np.int64)
+    offsets = np.cumsum(np.concatenate(sizes), dtype=width)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
+    return pa.Array.from_buffers(kind, len(offsets) - 1, buffers)
+
+
+def _integers(pieces: Sequence[Sequence[str]]) -> pa.Array:
+    text = text_column(pieces)
+    for kind in (pa.int64(), pa.uint64()):
+        try:
+            return text.cast(kind)
+        except pa.ArrowInvalid:
+            continue
+    raise InvalidArgumentError("labels marked as integers must be decimal and fit 64 bits")
