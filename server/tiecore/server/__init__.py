@@ -1,0 +1,1 @@
+"""The gRPC server. `running.Server` starts it, with `settings.Settings`."""

@@ -1,0 +1,35 @@
+"""The handlers of every service. Each validates, delegates and translates.
+
+A handler is a generator of responses that takes the request and a `Call`. Whatever is listed here
+is guarded, limited, logged, measured and shown by reflection.
+"""
+
+from google.protobuf.descriptor import ServiceDescriptor
+
+from tiecore.server.guard import Handler
+from tiecore.server.handlers import graphs, indexes, insight, queries, uploads
+from tiecore.v1 import insight_pb2, service_pb2
+
+SERVICES: dict[ServiceDescriptor, dict[str, Handler]] = {
+    service_pb2.DESCRIPTOR.services_by_name["TiecoreService"]: {
+        "CreateGraph": uploads.create_graph,
+        "ListGraphs": graphs.list_graphs,
+        "DescribeGraph": graphs.describe_graph,
+        "DeleteGraph": graphs.delete_graph,
+        "ListLabels": graphs.list_labels,
+        "BuildIndex": indexes.build_index,
+        "Train": indexes.train,
+        "Query": queries.query,
+        "ComputeStats": queries.compute_stats,
+        "Bitruss": queries.bitruss,
+    },
+    insight_pb2.DESCRIPTOR.services_by_name["InsightService"]: {
+        "Strengths": insight.strengths,
+        "Communities": insight.communities,
+        "CommunityTree": insight.community_tree,
+        "Profile": insight.profile,
+        "Locate": insight.locate,
+        "Landscape": insight.landscape,
+        "Suggest": insight.suggest,
+    },
+}

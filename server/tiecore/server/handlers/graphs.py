@@ -1,0 +1,46 @@
+"""Listing, describing and deleting graphs."""
+
+from collections.abc import Iterator
+
+from tiecore.server.calls import Call
+from tiecore.server.catalogue import Entry
+from tiecore.v1 import graphs_pb2 as pb
+from tiecore.v1.convert.columns import encode_labels
+from tiecore.v1.convert.records import encode_index
+
+
+def graph_info(entry: Entry) -> pb.GraphInfo:
+    graph = entry.graph
+    return pb.GraphInfo(
+        name=entry.name,
+        revision=entry.revision,
+        upper_count=len(graph.upper),
+        lower_count=len(graph.lower),
+        edge_count=graph.edge_count,
+        size_bytes=graph.nbytes,
+        indexes=map(encode_index, graph.indexes.values()),
+        trained=graph.trained,
+    )
+
+
+def list_graphs(request: pb.ListGraphsRequest, call: Call) -> Iterator[pb.ListGraphsResponse]:
+    yield pb.ListGraphsResponse(graphs=map(graph_info, call.shared.catalogue.entries()))
+
+
+def describe_graph(
+    request: pb.DescribeGraphRequest, call: Call
+) -> Iterator[pb.DescribeGraphResponse]:
+    yield pb.DescribeGraphResponse(graph=graph_info(call.entry(request.graph)))
+
+
+def delete_graph(request: pb.DeleteGraphRequest, call: Call) -> Iterator[pb.DeleteGraphResponse]:
+    call.graph_name = request.graph
+    call.shared.catalogue.delete(request.graph)
+    call.shared.memory.note_freed()
+    yield pb.DeleteGraphResponse()
+
+
+def list_labels(request: pb.ListLabelsRequest, call: Call) -> Iterator[pb.ListLabelsResponse]:
+    entry = call.entry(request.graph, request.revision)
+    for piece in encode_labels(*entry.text):
+        yield pb.ListLabelsResponse(revision=entry.revision, labels=piece)

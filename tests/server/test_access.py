@@ -1,0 +1,163 @@
+"""Tokens, TLS, and what may listen where."""
+
+import contextlib
+import datetime
+import ipaddress
+
+import grpc
+import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from google.protobuf.descriptor_pb2 import FileDescriptorProto
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
+
+from tests.server.helpers import channel, seeded_graph
+from tests.servers import ServerProcess
+from tiecore.core import errors
+from tiecore.remote import connect
+from tiecore.server.access import read_tokens
+from tiecore.server.running import Server
+from tiecore.server.settings import Settings
+
+ADMIN, READER, WRONG = "admin-s3cret", "reader-s3cret", "wrong-s3cret"
+CHANGING = {"CreateGraph", "DeleteGraph", "BuildIndex", "Train"}
+
+
+@pytest.fixture(scope="module")
+def guarded(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("guarded")
+    (folder / "tokens").write_text(f"# roles\nread-only {READER}\n")
+    flags = "--token-file", folder / "tokens", "--log-level", "debug"
+    with ServerProcess(folder / "log", *flags, env={"TIECORE_ADMIN_TOKEN": ADMIN}) as running:
+        yield running
+
+
+def bearer(token):
+    return [("authorization", f"Bearer {token}")] if token else []
+
+
+def reflected_rpcs(opened):
+    """Every RPC's path, as the server's reflection service tells them."""
+
+    def ask(**request):
+        stub = reflection_pb2_grpc.ServerReflectionStub(opened)
+        requests = iter([reflection_pb2.ServerReflectionRequest(**request)])
+        (response,) = stub.ServerReflectionInfo(requests, metadata=bearer(READER))
+        return response
+
+    for service in ask(list_services="").list_services_response.service:
+        files = ask(file_containing_symbol=service.name).file_descriptor_response
+        for file in map(FileDescriptorProto.FromString, files.file_descriptor_proto):
+            for found in file.service:
+                if f"{file.package}.{found.name}" == service.name:
+                    yield from (f"/{service.name}/{rpc.name}" for rpc in found.method)
+
+
+def status(opened, path, token):
+    call = opened.stream_stream(path)(iter([b""]), metadata=bearer(token), timeout=30)
+    with contextlib.suppress(grpc.RpcError):
+        list(call)
+    return call.code().name
+
+
+def test_every_rpc_but_health_is_guarded(guarded):
+    with channel(guarded.address) as opened:
+        paths = [path for path in reflected_rpcs(opened) if not path.startswith("/grpc.health.")]
+        assert CHANGING | {"Query", "ServerReflectionInfo"} <= {p.split("/")[2] for p in paths}
+        for path in paths:
+            assert status(opened, path, None) == "UNAUTHENTICATED", path
+            for token in (WRONG, ADMIN[:-1], ADMIN + "x"):
+                assert status(opened, path, token) == "UNAUTHENTICATED", path
+            denied = status(opened, path, READER) == "PERMISSION_DENIED"
+            assert denied == (path.split("/")[2] in CHANGING), path
+            assert status(opened, path, ADMIN) in ("OK", "INVALID_ARGUMENT"), path
+        health = health_pb2_grpc.HealthStub(opened).Check(health_pb2.HealthCheckRequest())
+        assert health.status == health.SERVING
+    assert guarded.events("call")
+    assert "s3cre" not in guarded.log_path.read_text()
+
+
+def test_reflection_finds_a_method_by_name(guarded):
+    request = reflection_pb2.ServerReflectionRequest(
+        file_containing_symbol="tiecore.v1.TiecoreService.Query"
+    )
+    with channel(guarded.address) as opened:
+        stub = reflection_pb2_grpc.ServerReflectionStub(opened)
+        (response,) = stub.ServerReflectionInfo(iter([request]), metadata=bearer(READER))
+    assert response.file_descriptor_response.file_descriptor_proto
+
+
+def test_the_client_sends_its_token(guarded, monkeypatch):
+    with guarded.connect(token=ADMIN) as admin:
+        admin.upload("g", seeded_graph(1))
+    with guarded.connect() as nobody, pytest.raises(errors.AuthenticationError, match="TOKEN"):
+        nobody.graphs()
+    monkeypatch.setenv("TIECORE_TOKEN", READER)
+    with guarded.connect() as reader:
+        assert reader.graph("g").query(1, 1, 0)
+        with pytest.raises(errors.PermissionDeniedError, match="read-only"):
+            reader.delete("g")
+
+
+@pytest.mark.parametrize("text", ["", "# none\n", "s3cret\n", "root s3cret\n", "admin s3cret x\n"])
+def test_a_bad_token_file_is_refused_without_showing_it(tmp_path, text):
+    (tmp_path / "tokens").write_text(text)
+    with pytest.raises(errors.InvalidArgumentError, match="admin TOKEN") as caught:
+        read_tokens(tmp_path / "tokens")
+    assert "s3cret" not in str(caught.value).replace(str(tmp_path), "")
+
+
+def test_beyond_loopback_needs_tls_and_a_token():
+    tls, token = {"tls_cert": "c", "tls_key": "k"}, {"admin_tokens": (ADMIN,)}
+    for listen in ("0.0.0.0:1", "[::]:1", "example.invalid:1"):  # Settings alone listen nowhere.
+        for half in ({}, tls, token):
+            with pytest.raises(errors.InvalidArgumentError, match="--insecure"):
+                Settings(listen, **half)
+        assert ADMIN not in repr(Settings(listen, **tls, **token))
+        assert Settings(listen, insecure=True).listen == listen
+    with pytest.raises(errors.InvalidArgumentError, match="--insecure"):
+        Settings(metrics="0.0.0.0:1")
+
+
+def self_signed(folder, name):
+    """The paths of a certificate for 127.0.0.1 and of its key."""
+    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.datetime.now(datetime.UTC)
+    subject, day = x509.Name.from_rfc4514_string(f"CN={name}"), datetime.timedelta(1)
+    hosts = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
+    builder = x509.CertificateBuilder(subject, subject, key.public_key(), 1, now - day, now + day)
+    certificate = builder.add_extension(hosts, False).sign(key, hashes.SHA256())
+    pem, paths = serialization.Encoding.PEM, (folder / f"{name}.crt", folder / f"{name}.key")
+    paths[0].write_bytes(certificate.public_bytes(pem))
+    paths[1].write_bytes(
+        key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    )
+    return paths
+
+
+def test_tls_and_client_certificates(tmp_path):
+    (cert, key), mine, other = (self_signed(tmp_path, n) for n in ("server", "mine", "other"))
+    own = {"tls_cert": mine[0], "tls_key": mine[1]}
+    settings = Settings("127.0.0.1:0", tls_cert=cert, tls_key=key, tls_client_ca=mine[0])
+    with (
+        Server(settings) as one,
+        Server(Settings("127.0.0.1:0", tls_cert=cert, tls_key=key)) as two,
+    ):
+        for address, options in (
+            (one.address, own),
+            (two.address, {}),
+            ([one.address, two.address], own),
+        ):
+            with connect(address, tls_ca=cert, **options) as trusted:
+                assert trusted.graphs() == []
+        for options in (
+            {},
+            {"tls_ca": cert},
+            {"tls_ca": other[0], **own},
+            {"tls_ca": cert, "tls_cert": other[0], "tls_key": other[1]},
+        ):
+            with connect(one.address, **options) as refused, pytest.raises(errors.UnavailableError):
+                refused.delete("any")
+    with pytest.raises(errors.InvalidArgumentError, match="belong to the certificate"):
+        Server(Settings("127.0.0.1:0", tls_cert=cert, tls_key=other[1]))
