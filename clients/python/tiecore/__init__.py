@@ -1,0 +1,85 @@
+"""Cohesive groups in bipartite graphs: exact (α,β)τ-cores.
+
+The names here are the whole public interface; every submodule but `tiecore.v1` is internal.
+Each is imported when first used, so that `import tiecore` loads nothing heavy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tiecore.core.errors import *  # noqa: F403
+    from tiecore.core.graph import Graph as Graph
+    from tiecore.core.insight.results.choices import Landscape as Landscape
+    from tiecore.core.insight.results.choices import Suggestion as Suggestion
+    from tiecore.core.insight.results.choices import Suggestions as Suggestions
+    from tiecore.core.insight.results.communities import Communities as Communities
+    from tiecore.core.insight.results.communities import Community as Community
+    from tiecore.core.insight.results.communities import CommunityTree as CommunityTree
+    from tiecore.core.insight.results.communities import Profile as Profile
+    from tiecore.core.insight.results.vertices import Membership as Membership
+    from tiecore.core.insight.results.vertices import Strength as Strength
+    from tiecore.core.insight.results.vertices import Strengths as Strengths
+    from tiecore.core.interop.filtering import filter as filter
+    from tiecore.core.job import Progress as Progress
+    from tiecore.core.labels import Labels as Labels
+    from tiecore.core.learning.report import TrainReport as TrainReport
+    from tiecore.core.reading import read as read
+    from tiecore.core.reports import IndexInfo as IndexInfo
+    from tiecore.core.reports import Stats as Stats
+    from tiecore.core.results import Bitruss as Bitruss
+    from tiecore.core.results import Core as Core
+    from tiecore.core.results import Edges as Edges
+    from tiecore.core.storage import load as load
+    from tiecore.remote import Client as Client
+    from tiecore.remote import GraphInfo as GraphInfo
+    from tiecore.remote import RemoteGraph as RemoteGraph
+    from tiecore.remote import connect as connect
+
+_NAMES_BY_MODULE = {
+    "core.errors": (
+        "AuthenticationError",
+        "CancelledError",
+        "DeadlineError",
+        "GraphExistsError",
+        "InvalidArgumentError",
+        "LimitError",
+        "MissingIndexError",
+        "PermissionDeniedError",
+        "ReadError",
+        "RevisionError",
+        "ServerError",
+        "StorageError",
+        "TiecoreError",
+        "UnavailableError",
+        "UnknownGraphError",
+        "UnknownLabelError",
+    ),
+    "core.graph": ("Graph",),
+    "core.insight.results.choices": ("Landscape", "Suggestion", "Suggestions"),
+    "core.insight.results.communities": ("Communities", "Community", "CommunityTree", "Profile"),
+    "core.insight.results.vertices": ("Membership", "Strength", "Strengths"),
+    "core.interop.filtering": ("filter",),
+    "core.job": ("Progress",),
+    "core.labels": ("Labels",),
+    "core.learning.report": ("TrainReport",),
+    "core.reading": ("read",),
+    "core.reports": ("IndexInfo", "Stats"),
+    "core.results": ("Bitruss", "Core", "Edges"),
+    "core.storage": ("load",),
+    "remote": ("Client", "GraphInfo", "RemoteGraph", "connect"),
+}
+_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
+
+if not TYPE_CHECKING:
+    # `filter` stays out of `import *`, where it would hide the built-in.
+    __all__ = sorted(set(_MODULE_OF) - {"filter"})
+
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'tiecore' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"tiecore.{_MODULE_OF[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted(_MODULE_OF)

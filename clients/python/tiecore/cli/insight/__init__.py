@@ -1,0 +1,1 @@
+"""The commands that rank vertices, list communities and help to choose parameters."""
