@@ -1,0 +1,11 @@
+version: v2
+clean: true
+inputs:
+  - directory: ../../protos
+plugins:
+  - local: [go, tool, protoc-gen-go]
+    out: gen
+    opt: paths=source_relative
+  - local: [go, tool, protoc-gen-go-grpc]
+    out: gen
+    opt: paths=source_relative

@@ -1,0 +1,11 @@
+export type { CallOptions } from "./calls.js";
+export type { ConnectOptions, Core, UploadOptions, WorkOptions } from "./client.js";
+export { Client } from "./client.js";
+export { TiecoreError } from "./errors.js";
+export type { Progress } from "./gen/tiecore/v1/common.js";
+export { ErrorReason } from "./gen/tiecore/v1/errors.js";
+export type { CreateGraphResponse, Edge, FileOptions, GraphInfo } from "./gen/tiecore/v1/graphs.js";
+export type { IndexInfo, TrainReport } from "./gen/tiecore/v1/indexes.js";
+export { IndexKind } from "./gen/tiecore/v1/indexes.js";
+export type { CoreEdge, CoreSummary, QueryResponse } from "./gen/tiecore/v1/queries.js";
+export { Method } from "./gen/tiecore/v1/queries.js";
