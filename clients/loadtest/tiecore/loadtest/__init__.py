@@ -1,0 +1,1 @@
+"""Load tests of a server. Internal: run them with `tiecore loadtest`."""

@@ -1,0 +1,58 @@
+"""The graph under test, and its answers."""
+
+import contextlib
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from tiecore.remote import connect
+from tiecore.remote.connection import Connection
+from tiecore.v1.convert.records import METHOD_NUMBERS
+from tiecore.v1.queries_pb2 import QueryRequest, QueryResponse
+
+
+class Query(NamedTuple):
+    alpha: int
+    beta: int
+    tau: int
+
+
+class Fingerprint(NamedTuple):
+    """Stands for an answer, which may be too large to hand to every process."""
+
+    revision: int
+    digest: bytes
+
+
+@dataclass(frozen=True)
+class Target:
+    """A graph on a server. `options` are those of `tiecore.connect`, but for the timeout."""
+
+    address: str
+    graph: str
+    options: Mapping[str, Any]
+    timeout: float
+
+    @contextlib.contextmanager
+    def connect(self) -> Iterator[Connection]:
+        with connect(self.address, **self.options, timeout=self.timeout) as client:
+            yield client._connection
+
+    def request(self, query: Query, method: str, **more: Any) -> QueryRequest:
+        number = METHOD_NUMBERS[method]
+        return QueryRequest(graph=self.graph, **query._asdict(), method=number, **more)
+
+
+def send(connection: Connection, request: QueryRequest) -> list[QueryResponse]:
+    """The whole answer. A failed call is not repeated, since that would hide it."""
+    return connection.collect(connection.stub.Query, request, safe=False)
+
+
+def fingerprint(answer: Sequence[QueryResponse]) -> Fingerprint:
+    """The same for equal answers, however they are cut into messages."""
+    upper, lower = hashlib.blake2b(), hashlib.blake2b()
+    for piece in answer:
+        upper.update(QueryResponse(upper=piece.upper).SerializeToString())
+        lower.update(QueryResponse(lower=piece.lower).SerializeToString())
+    return Fingerprint(answer[0].summary.revision, upper.digest() + lower.digest())
