@@ -76,12 +76,15 @@ class Mix:
 def test_mixed_clients(serve, tmp_path):
     server = serve("--data-dir", tmp_path, "--metrics", "127.0.0.1:0")
     mix, process = Mix(server), psutil.Process(server.process.pid)
+    fresh = process.memory_info().rss
     done = mix.round(0, 10 if SOAK else 1)
     time.sleep(1)  # The server gives memory back twice a second.
     level = process.memory_info().rss
     for number in range(1, 7 if SOAK else 2):
         done += mix.round(number, 15 if SOAK else 2)
         wait_until(lambda: process.memory_info().rss < level + 32 * 2**20, 10)
+    # Nor may the level itself hide what each thread keeps.
+    wait_until(lambda: process.memory_info().rss < fresh + 80 * 2**20, 10)
     assert all(done[action] for action in ("query", "replace", "delete")), done
     assert not server.events("fault")
     assert not list(tmp_path.rglob("[!.]*"))

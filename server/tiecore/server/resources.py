@@ -104,6 +104,16 @@ def lower_priority() -> None:
             os.nice(_BUILD_NICENESS)
 
 
+def use_system_allocator() -> None:
+    """Has Arrow allocate where `_trim` can reach, unless the operator chose an allocator.
+
+    Arrow's default, mimalloc, keeps a heap for each thread that only that thread gives back.
+    After 16 uploads at once, an emptied server held twice as much with it.
+    """
+    if "ARROW_DEFAULT_MEMORY_POOL" not in os.environ:
+        pa.set_memory_pool(pa.system_memory_pool())
+
+
 def _trim() -> None:
     pa.default_memory_pool().release_unused()
     # glibc keeps what each thread has freed, so a pool of threads would only ever grow.

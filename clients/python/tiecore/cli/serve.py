@@ -65,11 +65,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from tiecore.server.resources import use_system_allocator
     from tiecore.server.running import Server
 
     settings = _settings(args)
     thread_count()  # A bad TIECORE_THREADS is the operator's error, not each caller's.
     _start_logs(args.log_level)
+    use_system_allocator()
     # By default, a query waits 5 ms for the interpreter each time that busier Python code has it.
     sys.setswitchinterval(0.0005)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # Until there is something to drain.
