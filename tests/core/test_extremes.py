@@ -63,7 +63,8 @@ try:
     graph.build_index("total", progress=lambda step: print(step.stage, flush=True))
 except KeyboardInterrupt:
     for thread in threading.enumerate()[1:]:
-        thread.join()
+        if thread.is_alive():  # One that is still starting cannot be joined; the exit waits for it.
+            thread.join()
     print("interrupted", graph.query(1, 1, 1).edge_count == graph.edge_count)
 """
 
