@@ -1,6 +1,7 @@
 import itertools
 import json
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,11 @@ import pytest
 pytest_plugins = ["tests.servers"]
 
 _names = (f"shared-{number}" for number in itertools.count())
+
+
+def pytest_sessionstart():
+    """A run in a shell's background ignores Ctrl-C, and so would every process that it starts."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

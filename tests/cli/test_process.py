@@ -60,13 +60,8 @@ def test_a_full_disk_is_reported_once(orders):
 def test_ctrl_c(tmp_path):
     fifo = tmp_path / "fifo"
     os.mkfifo(fifo)
-    # A test run in the background would pass on that it ignores the signal.
-    code = (
-        "import signal, sys, tiecore.cli; signal.signal(signal.SIGINT, signal.default_int_handler);"
-        " sys.exit(tiecore.cli.main())"
-    )
     both_ends = os.open(fifo, os.O_RDWR)
-    with subprocess.Popen([sys.executable, "-c", code, "stats", fifo], **PIPES) as process:
+    with subprocess.Popen([sys.executable, "-m", "tiecore", "stats", fifo], **PIPES) as process:
         try:
             _wait_until_read(both_ends)
             process.send_signal(signal.SIGINT)

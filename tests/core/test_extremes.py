@@ -77,7 +77,6 @@ def test_ctrl_c_stops_a_build_and_leaves_the_graph_usable(threads):
         stdout=subprocess.PIPE,
         text=True,
         env={**os.environ, "TIECORE_THREADS": threads},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
             assert "building rows\n" in iter(process.stdout.readline, "")
