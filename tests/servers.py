@@ -11,6 +11,14 @@ import time
 import pytest
 
 START_SECONDS = 120
+# Options of a LocalCluster that listens on free loopback ports only.
+DASK_LOOPBACK = {
+    "host": "127.0.0.1",
+    "protocol": "tcp://",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    "threads_per_worker": 1,
+}
 _MAIN = "import sys; from tiecore.cli import main; sys.exit(main())"
 
 

@@ -8,6 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import tiecore
+from tests.servers import DASK_LOOPBACK
 from tiecore.cli import COMMANDS, progress
 from tiecore.cli.demo import SAMPLE
 from tiecore.core.job import Progress
@@ -227,7 +228,6 @@ def test_notes_stay_out_of_results_when_standard_error_is_closed(cli, orders, mo
 def test_index_on_a_cluster(cli, orders, tmp_path):
     from distributed import LocalCluster
 
-    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=1, processes=False, **local) as cluster:
+    with LocalCluster(n_workers=1, processes=False, **DASK_LOOPBACK) as cluster:
         built = cli("index", orders, "--scheduler", cluster.scheduler_address, *JSON)
     assert answer(built)["rows"] == answer(cli("index", orders, *JSON))["rows"]

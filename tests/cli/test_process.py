@@ -61,7 +61,7 @@ def test_ctrl_c(tmp_path):
     fifo = tmp_path / "fifo"
     os.mkfifo(fifo)
     both_ends = os.open(fifo, os.O_RDWR)
-    with subprocess.Popen([sys.executable, "-m", "tiecore", "stats", fifo], **PIPES) as process:
+    with subprocess.Popen([*TIECORE, "stats", fifo], **PIPES) as process:
         try:
             _wait_until_read(both_ends)
             process.send_signal(signal.SIGINT)

@@ -11,24 +11,18 @@ import pytest
 
 import tiecore
 from tests.graphs import graph_of, random_edges, skewed_edges
+from tests.servers import DASK_LOOPBACK
 from tiecore.core.indexes import build, cluster, plan
 
 distributed = pytest.importorskip("distributed")
 
-LOOPBACK = {
-    "host": "127.0.0.1",
-    "protocol": "tcp://",
-    "dashboard_address": None,
-    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    "threads_per_worker": 1,
-}
 EDGES = skewed_edges(1, 12_000)
 
 
 @pytest.fixture(scope="module")
 def two_workers():
     with (
-        distributed.LocalCluster(n_workers=2, processes=True, **LOOPBACK) as local,
+        distributed.LocalCluster(n_workers=2, processes=True, **DASK_LOOPBACK) as local,
         cluster.connect(local.scheduler_address) as client,
     ):
         yield client
@@ -195,7 +189,7 @@ with connect({dask.scheduler.address!r}) as client:
 
 def test_a_worker_refuses_what_does_not_fit_its_memory():
     with (
-        distributed.LocalCluster(n_workers=1, processes=False, **LOOPBACK) as local,
+        distributed.LocalCluster(n_workers=1, processes=False, **DASK_LOOPBACK) as local,
         cluster.connect(local.scheduler_address) as client,
     ):
         manager = local.workers[0].memory_manager
@@ -207,7 +201,7 @@ def test_a_worker_refuses_what_does_not_fit_its_memory():
 
 def test_losing_the_scheduler_is_an_error_that_keeps_the_rows(small_tasks):
     with (
-        distributed.LocalCluster(n_workers=1, processes=False, **LOOPBACK) as local,
+        distributed.LocalCluster(n_workers=1, processes=False, **DASK_LOOPBACK) as local,
         cluster.connect(local.scheduler_address) as client,
     ):
         graph = graph_of(EDGES)
@@ -221,7 +215,7 @@ def test_losing_the_scheduler_is_an_error_that_keeps_the_rows(small_tasks):
 def test_a_cluster_without_workers_is_an_error(monkeypatch):
     monkeypatch.setattr(cluster, "_FIRST_WORKER_SECONDS", 0.1)
     with (
-        distributed.LocalCluster(n_workers=0, **LOOPBACK) as local,
+        distributed.LocalCluster(n_workers=0, **DASK_LOOPBACK) as local,
         cluster.connect(local.scheduler_address) as client,
         pytest.raises(tiecore.UnavailableError, match=r"no workers.*dask worker tcp://127"),
     ):

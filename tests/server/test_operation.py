@@ -7,7 +7,7 @@ import threading
 import pytest
 
 from tests.server.helpers import answers, metric, raw_stub, refusal, seeded_graph, slow_graph
-from tests.servers import serve_command, wait_until
+from tests.servers import DASK_LOOPBACK, serve_command, wait_until
 from tiecore.cli import main
 from tiecore.core import errors
 from tiecore.v1.graphs_pb2 import CreateGraphRequest, DescribeGraphRequest
@@ -96,8 +96,7 @@ def test_a_bad_variable_stops_the_start(monkeypatch, capsys, name, value):
 
 def test_builds_run_on_the_scheduler(serve):
     distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
-    with distributed.LocalCluster(n_workers=1, processes=False, **options) as cluster:
+    with distributed.LocalCluster(n_workers=1, processes=False, **DASK_LOOPBACK) as cluster:
         server = serve("--scheduler", cluster.scheduler_address)
         with server.connect(timeout=60) as client:
             remote = client.upload("g", seeded_graph(1))
