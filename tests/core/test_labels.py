@@ -22,13 +22,13 @@ def test_labels_are_a_sequence(open_graph, kind, size):
         labels[size]
 
 
-@pytest.mark.parametrize("portable", [False, True])
+@pytest.mark.parametrize("vector_bits", [0, 256, 512])
 @pytest.mark.parametrize("size", [1, 63, 64, 65, 1000, 50_000])
-def test_vertices_are_sorted_into_layers(size, portable):
+def test_vertices_are_sorted_into_layers(size, vector_bits):
     rng = np.random.default_rng(size)
     for share in (0, 0.0002, 0.01, 0.25, 0.5, 0.75, 1):
         vertices = rng.permutation(size)[: round(share * size)].astype(np.int32)
         for uppers in (0, size // 3, size):
-            upper, lower = into_layers(vertices, uppers, size, portable)
+            upper, lower = into_layers(vertices, uppers, size, vector_bits)
             assert upper.tolist() == sorted(vertices[vertices < uppers])
             assert lower.tolist() == sorted(vertices[vertices >= uppers] - uppers)

@@ -1,5 +1,5 @@
 from tiecore.core.arrays import Ints
 
 def into_layers(
-    vertices: Ints, uppers: int, size: int, portable: bool = False
+    vertices: Ints, uppers: int, size: int, vector_bits: int = 512
 ) -> tuple[Ints, Ints]: ...
