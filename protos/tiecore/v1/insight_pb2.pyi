@@ -68,6 +68,34 @@ TIES_ALL: Ties.ValueType  # 2
 """All edges of the core."""
 Global___Ties: _TypeAlias = Ties  # noqa: Y015
 
+class _Rank:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _RankEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Rank.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    RANK_UNSPECIFIED: _Rank.ValueType  # 0
+    """The same as RANK_SURPRISE."""
+    RANK_SURPRISE: _Rank.ValueType  # 1
+    """By how far a group's edges exceed chance. It finds rings and niches."""
+    RANK_DENSITY: _Rank.ValueType  # 2
+    """By the share of a group's pairs that are edges. It also finds a group that is its market's
+    heart, whose members are so active that chance explains their edges.
+    """
+
+class Rank(_Rank, metaclass=_RankEnumTypeWrapper):
+    """The order of groups."""
+
+RANK_UNSPECIFIED: Rank.ValueType  # 0
+"""The same as RANK_SURPRISE."""
+RANK_SURPRISE: Rank.ValueType  # 1
+"""By how far a group's edges exceed chance. It finds rings and niches."""
+RANK_DENSITY: Rank.ValueType  # 2
+"""By the share of a group's pairs that are edges. It also finds a group that is its market's
+heart, whose members are so active that chance explains their edges.
+"""
+Global___Rank: _TypeAlias = Rank  # noqa: Y015
+
 @_typing.final
 class InsightSummary(_message.Message):
     """What an answer of this service comes from."""
@@ -275,6 +303,236 @@ class CommunityColumns(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___CommunityColumns: _TypeAlias = CommunityColumns  # noqa: Y015
+
+@_typing.final
+class GroupsRequest(_message.Message):
+    """Asks for a graph's best groups."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GRAPH_FIELD_NUMBER: _builtins.int
+    TOP_FIELD_NUMBER: _builtins.int
+    RANK_FIELD_NUMBER: _builtins.int
+    WITH_EDGES_FIELD_NUMBER: _builtins.int
+    PACKED_FIELD_NUMBER: _builtins.int
+    LABELS_REVISION_FIELD_NUMBER: _builtins.int
+    graph: _builtins.str
+    """The graph's name."""
+    top: _builtins.int
+    """The most groups to give; at least 1. The default is 10."""
+    rank: Global___Rank.ValueType
+    """Their order."""
+    with_edges: _builtins.bool
+    """Also send each group's edges."""
+    packed: _builtins.bool
+    """Send vertices as ids instead of labels."""
+    labels_revision: _builtins.int
+    """With `packed`: the revision whose label tables the caller holds, or 0."""
+    def __init__(
+        self,
+        *,
+        graph: _builtins.str = ...,
+        top: _builtins.int | None = ...,
+        rank: Global___Rank.ValueType = ...,
+        with_edges: _builtins.bool = ...,
+        packed: _builtins.bool = ...,
+        labels_revision: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_top", b"_top", "top", b"top"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_top", b"_top", "graph", b"graph", "labels_revision", b"labels_revision", "packed", b"packed", "rank", b"rank", "top", b"top", "with_edges", b"with_edges"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__top: _TypeAlias = _typing.Literal["top"]  # noqa: Y015
+    _WhichOneofArgType__top: _TypeAlias = _typing.Literal["_top", b"_top"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__top) -> _WhichOneofReturnType__top | None: ...
+
+Global___GroupsRequest: _TypeAlias = GroupsRequest  # noqa: Y015
+
+@_typing.final
+class GroupColumns(_message.Message):
+    """A piece of a table of groups, best first."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UPPER_COUNT_FIELD_NUMBER: _builtins.int
+    LOWER_COUNT_FIELD_NUMBER: _builtins.int
+    EDGE_COUNT_FIELD_NUMBER: _builtins.int
+    EXPECTED_EDGES_FIELD_NUMBER: _builtins.int
+    SCORE_FIELD_NUMBER: _builtins.int
+    BEYOND_CHANCE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def upper_count(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The group's number of upper vertices."""
+
+    @_builtins.property
+    def lower_count(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Its number of lower vertices."""
+
+    @_builtins.property
+    def edge_count(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The edges between its vertices."""
+
+    @_builtins.property
+    def expected_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The edges that vertices of these degrees would have between them by chance."""
+
+    @_builtins.property
+    def score(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """What the groups are ranked by; higher is better."""
+
+    @_builtins.property
+    def beyond_chance(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]:
+        """Whether it has more edges than the best group of its size would have by chance. Only
+        RANK_DENSITY lists groups that do not.
+        """
+
+    def __init__(
+        self,
+        *,
+        upper_count: _abc.Iterable[_builtins.int] | None = ...,
+        lower_count: _abc.Iterable[_builtins.int] | None = ...,
+        edge_count: _abc.Iterable[_builtins.int] | None = ...,
+        expected_edges: _abc.Iterable[_builtins.float] | None = ...,
+        score: _abc.Iterable[_builtins.float] | None = ...,
+        beyond_chance: _abc.Iterable[_builtins.bool] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["beyond_chance", b"beyond_chance", "edge_count", b"edge_count", "expected_edges", b"expected_edges", "lower_count", b"lower_count", "score", b"score", "upper_count", b"upper_count"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GroupColumns: _TypeAlias = GroupColumns  # noqa: Y015
+
+@_typing.final
+class MemberColumns(_message.Message):
+    """A piece of a table of the groups' members on one layer. Row i is about vertex i of that layer's
+    list.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TIES_FIELD_NUMBER: _builtins.int
+    DEGREE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def ties(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The member's edges inside its group."""
+
+    @_builtins.property
+    def degree(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Its edges in the whole graph."""
+
+    def __init__(
+        self,
+        *,
+        ties: _abc.Iterable[_builtins.int] | None = ...,
+        degree: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["degree", b"degree", "ties", b"ties"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MemberColumns: _TypeAlias = MemberColumns  # noqa: Y015
+
+@_typing.final
+class GroupEdgeColumns(_message.Message):
+    """A piece of a table of the groups' edges: the first group's `edge_count` edges, then the next's."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UPPER_FIELD_NUMBER: _builtins.int
+    LOWER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def upper(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The upper end's position among its group's upper members, counted from 0."""
+
+    @_builtins.property
+    def lower(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The lower end's position among its group's lower members, counted from 0."""
+
+    def __init__(
+        self,
+        *,
+        upper: _abc.Iterable[_builtins.int] | None = ...,
+        lower: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["lower", b"lower", "upper", b"upper"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GroupEdgeColumns: _TypeAlias = GroupEdgeColumns  # noqa: Y015
+
+@_typing.final
+class GroupsResponse(_message.Message):
+    """A piece of a ranking of groups."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRESS_FIELD_NUMBER: _builtins.int
+    SUMMARY_FIELD_NUMBER: _builtins.int
+    LABELS_FIELD_NUMBER: _builtins.int
+    VERTICES_FIELD_NUMBER: _builtins.int
+    GROUPS_FIELD_NUMBER: _builtins.int
+    UPPER_MEMBERS_FIELD_NUMBER: _builtins.int
+    LOWER_MEMBERS_FIELD_NUMBER: _builtins.int
+    EDGES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def progress(self) -> _common_pb2.Progress:
+        """Alone in its message, before the summary."""
+
+    @_builtins.property
+    def summary(self) -> Global___InsightSummary:
+        """Set in the first message that is not progress."""
+
+    @_builtins.property
+    def labels(self) -> _common_pb2.LabelTables:
+        """With `packed`: the next piece of the label tables, unless the caller holds them."""
+
+    @_builtins.property
+    def vertices(self) -> Global___VertexLists:
+        """The next members. Each layer lists the first group's members, strongest first, then the next
+        group's. A vertex may be in several groups.
+        """
+
+    @_builtins.property
+    def groups(self) -> Global___GroupColumns:
+        """The next groups."""
+
+    @_builtins.property
+    def upper_members(self) -> Global___MemberColumns:
+        """The ties of the next upper members."""
+
+    @_builtins.property
+    def lower_members(self) -> Global___MemberColumns:
+        """The ties of the next lower members."""
+
+    @_builtins.property
+    def edges(self) -> Global___GroupEdgeColumns:
+        """With `with_edges`: the next edges."""
+
+    def __init__(
+        self,
+        *,
+        progress: _common_pb2.Progress | None = ...,
+        summary: Global___InsightSummary | None = ...,
+        labels: _common_pb2.LabelTables | None = ...,
+        vertices: Global___VertexLists | None = ...,
+        groups: Global___GroupColumns | None = ...,
+        upper_members: Global___MemberColumns | None = ...,
+        lower_members: Global___MemberColumns | None = ...,
+        edges: Global___GroupEdgeColumns | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["edges", b"edges", "groups", b"groups", "labels", b"labels", "lower_members", b"lower_members", "progress", b"progress", "summary", b"summary", "upper_members", b"upper_members", "vertices", b"vertices"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["edges", b"edges", "groups", b"groups", "labels", b"labels", "lower_members", b"lower_members", "progress", b"progress", "summary", b"summary", "upper_members", b"upper_members", "vertices", b"vertices"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GroupsResponse: _TypeAlias = GroupsResponse  # noqa: Y015
 
 @_typing.final
 class StrengthsRequest(_message.Message):
@@ -566,6 +824,7 @@ class ProfileRequest(_message.Message):
     BUDGET_SECONDS_FIELD_NUMBER: _builtins.int
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
+    MAX_OVERLAP_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     min_size: _builtins.int
@@ -578,6 +837,11 @@ class ProfileRequest(_message.Message):
     """Send vertices as ids instead of labels."""
     labels_revision: _builtins.int
     """With `packed`: the revision whose label tables the caller holds, or 0."""
+    max_overlap: _builtins.float
+    """Leave out near-copies: a community whose overlap with a denser one that is listed is above
+    this, from 0 to 1. The overlap is the vertices in both over those in either. The default is 1,
+    which leaves out none.
+    """
     def __init__(
         self,
         *,
@@ -587,19 +851,24 @@ class ProfileRequest(_message.Message):
         budget_seconds: _builtins.float | None = ...,
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
+        max_overlap: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_min_density", b"_min_density", "_min_size", b"_min_size", "budget_seconds", b"budget_seconds", "min_density", b"min_density", "min_size", b"min_size"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_max_overlap", b"_max_overlap", "_min_density", b"_min_density", "_min_size", b"_min_size", "budget_seconds", b"budget_seconds", "max_overlap", b"max_overlap", "min_density", b"min_density", "min_size", b"min_size"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_min_density", b"_min_density", "_min_size", b"_min_size", "budget_seconds", b"budget_seconds", "graph", b"graph", "labels_revision", b"labels_revision", "min_density", b"min_density", "min_size", b"min_size", "packed", b"packed"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_max_overlap", b"_max_overlap", "_min_density", b"_min_density", "_min_size", b"_min_size", "budget_seconds", b"budget_seconds", "graph", b"graph", "labels_revision", b"labels_revision", "max_overlap", b"max_overlap", "min_density", b"min_density", "min_size", b"min_size", "packed", b"packed"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget_seconds: _TypeAlias = _typing.Literal["budget_seconds"]  # noqa: Y015
     _WhichOneofArgType__budget_seconds: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds"]  # noqa: Y015
+    _WhichOneofReturnType__max_overlap: _TypeAlias = _typing.Literal["max_overlap"]  # noqa: Y015
+    _WhichOneofArgType__max_overlap: _TypeAlias = _typing.Literal["_max_overlap", b"_max_overlap"]  # noqa: Y015
     _WhichOneofReturnType__min_density: _TypeAlias = _typing.Literal["min_density"]  # noqa: Y015
     _WhichOneofArgType__min_density: _TypeAlias = _typing.Literal["_min_density", b"_min_density"]  # noqa: Y015
     _WhichOneofReturnType__min_size: _TypeAlias = _typing.Literal["min_size"]  # noqa: Y015
     _WhichOneofArgType__min_size: _TypeAlias = _typing.Literal["_min_size", b"_min_size"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__budget_seconds) -> _WhichOneofReturnType__budget_seconds | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_overlap) -> _WhichOneofReturnType__max_overlap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__min_density) -> _WhichOneofReturnType__min_density | None: ...
     @_typing.overload

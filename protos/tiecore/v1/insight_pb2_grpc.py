@@ -26,7 +26,8 @@ if _version_not_supported:
 
 
 class InsightServiceStub:
-    """Helps to choose α, β and τ, to see a core's groups, and to ask about one vertex.
+    """Finds a graph's groups, and helps to choose α, β and τ, to see a core's communities, and to ask
+    about one vertex.
 
     Every call works without an index, and changes nothing. Each streams progress, then a summary,
     then its tables in pieces. A table travels as columns: join each repeated or bytes field over
@@ -78,7 +79,8 @@ class InsightServiceStub:
 
 
 class InsightServiceServicer:
-    """Helps to choose α, β and τ, to see a core's groups, and to ask about one vertex.
+    """Finds a graph's groups, and helps to choose α, β and τ, to see a core's communities, and to ask
+    about one vertex.
 
     Every call works without an index, and changes nothing. Each streams progress, then a summary,
     then its tables in pieces. A table travels as columns: join each repeated or bytes field over
@@ -184,7 +186,8 @@ def add_InsightServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class InsightService:
-    """Helps to choose α, β and τ, to see a core's groups, and to ask about one vertex.
+    """Finds a graph's groups, and helps to choose α, β and τ, to see a core's communities, and to ask
+    about one vertex.
 
     Every call works without an index, and changes nothing. Each streams progress, then a summary,
     then its tables in pieces. A table travels as columns: join each repeated or bytes field over
