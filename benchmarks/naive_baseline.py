@@ -8,7 +8,7 @@ import tiecore
 from tiecore.core.algorithms.skeleton import count_degree_core
 from tiecore.core.job import Job
 from tiecore.core.kernels.naive import NaiveCore
-from tiecore.core.kernels.watch import Watch
+from tiecore.core.kernels.polling import Poller
 
 
 def decomp_naive(graph: tiecore.Graph, deadline: float) -> tuple[int, int]:
@@ -19,7 +19,7 @@ def decomp_naive(graph: tiecore.Graph, deadline: float) -> tuple[int, int]:
             raise OutOfTime
 
     counted = count_degree_core(graph._engine.whole, 2, 2, Job())
-    by_alpha = NaiveCore(counted.reranked(counted.graph.weight), Watch(check))
+    by_alpha = NaiveCore(counted.reranked(counted.graph.weight), Poller(check))
     rows = tau_sum = 0
     while by_alpha:
         by_beta = by_alpha.copy()

@@ -14,9 +14,9 @@ import tiecore
 from tests.graphs import graph_of, random_edges
 from tiecore.core.job import Job
 from tiecore.core.kernels.blooms import BloomFinder, BloomPlan
+from tiecore.core.kernels.polling import Poller
 from tiecore.core.kernels.sweep import Sweeper
 from tiecore.core.kernels.truss import TrussPeeler
-from tiecore.core.kernels.watch import Watch
 from tiecore.core.threads import run_together
 
 
@@ -129,17 +129,17 @@ def test_every_pass_over_a_be_index_can_be_stopped():
 
     def filled():
         plan = BloomPlan(counted.graph, counted.mirror)
-        BloomFinder(plan, Watch(going)).visit(0, 1)
+        BloomFinder(plan, Poller(going)).visit(0, 1)
         plan.allocate(counted.support, counted.origin)
-        BloomFinder(plan, Watch(going)).visit(0, 1)
+        BloomFinder(plan, Poller(going)).visit(0, 1)
         return plan
 
-    index, _ = filled().finish(Watch(going))
+    index, _ = filled().finish(Poller(going))
     for step in (
-        lambda watch: filled().finish(watch),
-        lambda watch: [Sweeper(index, watch) for _ in range(2)],
-        lambda watch: Sweeper(index, watch).remainder(None),
-        lambda watch: TrussPeeler(index, watch),
+        lambda poller: filled().finish(poller),
+        lambda poller: [Sweeper(index, poller) for _ in range(2)],
+        lambda poller: Sweeper(index, poller).remainder(None),
+        lambda poller: TrussPeeler(index, poller),
     ):
         with pytest.raises(tiecore.CancelledError):
-            step(Watch(stopped))
+            step(Poller(stopped))

@@ -6,8 +6,8 @@ from tiecore.core.algorithms.bloom_index import build_blooms
 from tiecore.core.algorithms.skeleton import Skeleton
 from tiecore.core.arrays import Ints
 from tiecore.core.job import Job
+from tiecore.core.kernels.polling import Poller
 from tiecore.core.kernels.truss import TrussPeeler
-from tiecore.core.kernels.watch import Watch
 
 _REPORTS = 50
 
@@ -15,7 +15,7 @@ _REPORTS = 50
 def bitruss_numbers(skeleton: Skeleton, upper: Ints, lower: Ints, job: Job) -> Ints:
     """The bitruss number of each edge (upper[i], lower[i]) of the whole graph."""
     blooms = build_blooms(skeleton.counted, 3, job)
-    peeler = TrussPeeler(blooms.index, Watch(job.check))
+    peeler = TrussPeeler(blooms.index, Poller(job.check))
     edges = blooms.index.edge_count
     while peeler.removed < edges:
         job.check()

@@ -10,7 +10,7 @@ from tiecore.core.arrays import Ints
 from tiecore.core.errors import LimitError
 from tiecore.core.job import Job
 from tiecore.core.kernels.blooms import BloomFinder, BloomIndex, BloomPlan
-from tiecore.core.kernels.watch import Watch
+from tiecore.core.kernels.polling import Poller
 
 _MOST_LINKS = 2**31 - 1
 _CURE = (
@@ -37,7 +37,7 @@ def build_blooms(counted: Counted, copies: int, job: Job) -> Blooms:
     counted.confirm(job)
     graph = counted.graph
     plan = BloomPlan(graph, counted.mirror)
-    walk_wedges(graph, lambda watch: BloomFinder(plan, watch), "sizing the BE-Index", job)
+    walk_wedges(graph, lambda poller: BloomFinder(plan, poller), "sizing the BE-Index", job)
     blooms, wedges = plan.measured()
     nbytes = 12 * wedges + 28 * blooms + 36 * graph.edge_count + 25 * graph.size
     what = f"the BE-Index ({wedges:,} wedges, {memory.in_units(nbytes)}) with its working copies"
@@ -45,8 +45,8 @@ def build_blooms(counted: Counted, copies: int, job: Job) -> Blooms:
     if 2 * (wedges + blooms) > _MOST_LINKS:
         raise LimitError(f"{what} is past the limit of {_MOST_LINKS // 2:,} wedges; {_CURE}")
     plan.allocate(counted.support, counted.origin)
-    walk_wedges(graph, lambda watch: BloomFinder(plan, watch), "building the BE-Index", job)
-    return Blooms(*plan.finish(Watch(job.check)), nbytes)
+    walk_wedges(graph, lambda poller: BloomFinder(plan, poller), "building the BE-Index", job)
+    return Blooms(*plan.finish(Poller(job.check)), nbytes)
 
 
 def in_butterflies(counted: Counted, vertices: Ints, job: Job) -> Counted:

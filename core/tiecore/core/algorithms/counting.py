@@ -10,8 +10,8 @@ import numpy as np
 from tiecore.core.arrays import Ints
 from tiecore.core.job import Job
 from tiecore.core.kernels.adjacency import Adjacency
+from tiecore.core.kernels.polling import Poller
 from tiecore.core.kernels.subgraphs import induced, mirrors, ranked
-from tiecore.core.kernels.watch import Watch
 from tiecore.core.kernels.wedges import SupportCounter, count_wedges, join_arcs
 from tiecore.core.threads import run_together, thread_count
 
@@ -63,7 +63,7 @@ def count(graph: Adjacency, origin: Ints, job: Job) -> Counted:
     job.check()
     mirror = mirrors(graph)
     first, *others = walk_wedges(
-        graph, lambda watch: SupportCounter(graph, mirror, watch), "counting butterflies", job
+        graph, lambda poller: SupportCounter(graph, mirror, poller), "counting butterflies", job
     )
     support = first.shares
     for other in others:
@@ -80,7 +80,7 @@ def count_among(graph: Adjacency, weights: Ints, job: Job) -> Counted:
 
 
 def walk_wedges(
-    graph: Adjacency, new_walker: Callable[[Watch], W], stage: str, job: Job
+    graph: Adjacency, new_walker: Callable[[Poller], W], stage: str, job: Job
 ) -> list[W]:
     """Have one walker per thread visit every top between them, and return the walkers."""
     wedges = count_wedges(graph)
@@ -98,7 +98,7 @@ def walk_wedges(
             return waiting.pop() if waiting else None
 
     def work(job: Job) -> None:
-        walker = new_walker(Watch(job.check))
+        walker = new_walker(Poller(job.check))
         walkers.append(walker)
         while (part := take()) is not None:
             job.check()

@@ -4,7 +4,7 @@ from tiecore.core.algorithms.counting import Counted
 from tiecore.core.arrays import Ints
 from tiecore.core.job import Job
 from tiecore.core.kernels.peeling import Peeler
-from tiecore.core.kernels.watch import Watch
+from tiecore.core.kernels.polling import Poller
 from tiecore.core.threads import thread_count
 
 
@@ -15,9 +15,9 @@ def peel(
 
     `among`, if given, holds the weights of a superset of the core and 0 elsewhere. It is used up.
     """
-    watch, threads = Watch(job.check), thread_count()
+    poller, threads = Poller(job.check), thread_count()
     while True:
-        peeler = Peeler(counted.graph, counted.mirror, counted.support, tau, watch)
+        peeler = Peeler(counted.graph, counted.mirror, counted.support, tau, poller)
         weights = counted.graph.weight.copy() if among is None else among
         left, is_core = peeler.peel(alpha, beta, weights, threads)
         job.check()

@@ -9,8 +9,8 @@ from tiecore.core.algorithms.skeleton import Skeleton
 from tiecore.core.arrays import Ints
 from tiecore.core.job import Job
 from tiecore.core.kernels.adjacency import Adjacency
+from tiecore.core.kernels.polling import Poller
 from tiecore.core.kernels.sweep import Sweeper
-from tiecore.core.kernels.watch import Watch
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ def tie_strengths(skeleton: Skeleton, core: Ints, alpha: int, beta: int, job: Jo
     """Sweep `core`, the classes of the (α,β)-core at tau = 1 in any order."""
     part = in_butterflies(skeleton.counted, np.sort(core), job)
     blooms = build_blooms(part, 2, job)
-    sweeper = Sweeper(blooms.index, Watch(job.check))
+    sweeper = Sweeper(blooms.index, Poller(job.check))
     sweeper.raise_bounds(alpha, beta)
     fell_at = sweeper.record_ties()
     classes, taus, _ = sweeper.sweep(sweeper, False)

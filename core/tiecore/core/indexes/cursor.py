@@ -6,9 +6,9 @@ from tiecore.core.algorithms.skeleton import Skeleton, merge_twins
 from tiecore.core.arrays import Ints
 from tiecore.core.job import Job
 from tiecore.core.kernels.blooms import BloomIndex
+from tiecore.core.kernels.polling import Poller
 from tiecore.core.kernels.sharing import SharedRow
 from tiecore.core.kernels.sweep import Sweeper
-from tiecore.core.kernels.watch import Watch
 
 # The BE-Index is cut down to the core once the dead edges that rows have carried along cost as
 # much as that does: this many for each edge that stays, and a fixed sum worth this many edges.
@@ -30,7 +30,7 @@ class Cursor:
     def __init__(self, skeleton: Counted, index: BloomIndex, job: Job) -> None:
         self._skeleton = skeleton
         self._job = job
-        self._watch = Watch(job.check)
+        self._poller = Poller(job.check)
         self._merged: Skeleton | None = None
         self._bounds = 1, 1
         self._row = SharedRow(skeleton.graph.size)
@@ -52,7 +52,7 @@ class Cursor:
         self._carried += self._index.edge_count - self._ties
         if self._carried > _NARROWING_COST * (self._ties + _FIXED_COST):
             self._shrink()
-        self._scratch = self._scratch or Sweeper(self._index, self._watch)
+        self._scratch = self._scratch or Sweeper(self._index, self._poller)
         known_from = self._row.raise_bound(self._bounds[0 if raises_alpha else 1])
         classes, taus, spares = self._scratch.sweep(self._core, raises_alpha, known_from)
         if self._merged:
@@ -75,6 +75,6 @@ class Cursor:
     def _use(self, index: BloomIndex) -> None:
         self._index = index
         self._scratch = None
-        self._core = Sweeper(index, self._watch)
+        self._core = Sweeper(index, self._poller)
         self._rows = self._carried = 0
         self.move_to(*self._bounds)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tiecore.core.kernels.common cimport i64, u64
-from tiecore.core.kernels.watch cimport FAR, Watch, spend
+from tiecore.core.kernels.polling cimport FAR, Poller, spend
 from tiecore.core.kernels.wedges cimport WedgeWalker
 
 
@@ -95,7 +95,7 @@ cdef inline void link(BloomIndex index, i32 role, i32 bloom, bint fill) noexcept
         index.member_start[role + 2] += 1
 
 
-cdef int link_blooms(BloomIndex index, bint fill, Watch watch) except -1 nogil:
+cdef int link_blooms(BloomIndex index, bint fill, Poller poller) except -1 nogil:
     cdef i32 b, w
     cdef Bloom bloom
     cdef Ends top_edge, other_edge
@@ -108,7 +108,7 @@ cdef int link_blooms(BloomIndex index, bint fill, Watch watch) except -1 nogil:
             link(index, 2 * (other_edge.low + other_edge.high - top_edge.low), b, fill)
         for w in range(bloom.first, bloom.first + bloom.size):
             link(index, 2 * index.ends[index.wedges[w].top_edge].low + 1, b, fill)
-        spend(watch, FAR * (<i64>bloom.size + 2))
+        spend(poller, FAR * (<i64>bloom.size + 2))
     return 0
 
 
@@ -151,14 +151,14 @@ cdef class BloomPlan:
                     k += 1
                     e += 1
 
-    def finish(self, Watch watch):
+    def finish(self, Poller poller):
         """The index, and for each arc of the graph the number of its edge there."""
         cdef BloomIndex index = self.index
         with nogil:
             link_edges(index)
-            link_blooms(index, False, watch)
+            link_blooms(index, False, poller)
             accumulate(index.member_start)
-            link_blooms(index, True, watch)
+            link_blooms(index, True, poller)
         return index, np.asarray(self.edge_of)
 
 
@@ -168,8 +168,8 @@ cdef class BloomFinder(WedgeWalker):
     cdef BloomPlan plan
     cdef i32[::1] slot  # per other: its wedges while measuring, then where the next one goes
 
-    def __init__(self, BloomPlan plan, Watch watch):
-        WedgeWalker.__init__(self, plan.graph, plan.mirror, watch)
+    def __init__(self, BloomPlan plan, Poller poller):
+        WedgeWalker.__init__(self, plan.graph, plan.mirror, poller)
         self.plan = plan
         self.slot = np.zeros(plan.graph.size, np.int32)
 

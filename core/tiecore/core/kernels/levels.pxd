@@ -1,12 +1,12 @@
 from tiecore.core.kernels.blooms cimport Bloom, BloomIndex, Wedge
 from tiecore.core.kernels.common cimport i32, i64
-from tiecore.core.kernels.watch cimport Watch
+from tiecore.core.kernels.polling cimport Poller
 
 
 cdef class LevelPeeler:
     # What every peeling of a BE-Index changes, and the climb of tau from level to level.
     cdef BloomIndex index
-    cdef Watch watch
+    cdef Poller poller
     cdef Bloom[::1] blooms
     cdef Wedge[::1] wedges
     cdef i32[::1] lost     # per bloom: width lost in this round; stays above 0 once it is dead

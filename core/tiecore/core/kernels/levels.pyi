@@ -1,5 +1,5 @@
 from tiecore.core.kernels.blooms import BloomIndex
-from tiecore.core.kernels.watch import Watch
+from tiecore.core.kernels.polling import Poller
 
 class LevelPeeler:
-    def __init__(self, index: BloomIndex, watch: Watch) -> None: ...
+    def __init__(self, index: BloomIndex, poller: Poller) -> None: ...

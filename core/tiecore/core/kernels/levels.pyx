@@ -5,7 +5,7 @@ import numpy as np
 from libc.stdint cimport INT32_MAX
 
 from tiecore.core.kernels.blooms cimport new_blooms, new_wedges
-from tiecore.core.kernels.watch cimport spend
+from tiecore.core.kernels.polling cimport spend
 
 cdef enum:
     WIDEST = 1 << 29
@@ -13,8 +13,8 @@ cdef enum:
 
 
 cdef class LevelPeeler:
-    def __init__(self, BloomIndex index, Watch watch):
-        self.index, self.watch = index, watch
+    def __init__(self, BloomIndex index, Poller poller):
+        self.index, self.poller = index, poller
         self.blooms = new_blooms(index.blooms.shape[0])
         self.wedges = new_wedges(index.wedges.shape[0])
         self.support = np.array(index.support)
@@ -32,7 +32,7 @@ cdef class LevelPeeler:
             end = min(first + PER_COPY, size)
             self.blooms[first:end] = blooms[first:end]
             self.wedges[first:end] = wedges[first:end]
-            spend(self.watch, end - first)
+            spend(self.poller, end - first)
             first = end
         return 0
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tiecore.core.kernels.common cimport flag, i32, i64
-from tiecore.core.kernels.watch cimport Watch, spend
+from tiecore.core.kernels.polling cimport Poller, spend
 
 
 cdef class NaiveCore:
@@ -17,12 +17,12 @@ cdef class NaiveCore:
     cdef i32[::1] doomed, common
     cdef i32 doomed_count, left, tau
     cdef object counted
-    cdef Watch watch
+    cdef Poller poller
 
-    def __init__(self, counted, Watch watch):
+    def __init__(self, counted, Poller poller):
         """The core at α = β = τ = 1 of a counted graph whose edges are all in butterflies."""
         graph = counted.graph
-        self.counted, self.watch = counted, watch
+        self.counted, self.poller = counted, poller
         self.start, self.to, self.is_upper = graph.start, graph.to, graph.is_upper
         self.mirror, self.support = counted.mirror, counted.support.copy()
         self.spare = graph.degrees() - np.int32(1)
@@ -34,7 +34,7 @@ cdef class NaiveCore:
         return self.left > 0
 
     def copy(self):
-        cdef NaiveCore other = NaiveCore(self.counted, self.watch)
+        cdef NaiveCore other = NaiveCore(self.counted, self.poller)
         other.support[:], other.spare[:], other.gone[:] = self.support, self.spare, self.gone
         other.left = self.left
         return other
@@ -102,5 +102,5 @@ cdef class NaiveCore:
                         self.common[y] = 0
                     elif self.common[y] > 1:
                         self.lower(middle, j, self.common[y] - 1)
-                spend(self.watch, self.start[middle + 1] - self.start[middle])
+                spend(self.poller, self.start[middle + 1] - self.start[middle])
         return 0

@@ -9,7 +9,7 @@ import numpy as np
 
 from tiecore.core.kernels.blooms cimport Arc, Bloom, Ends, Wedge
 from tiecore.core.kernels.common cimport i32, i64, prefetch
-from tiecore.core.kernels.watch cimport FAR, Watch, spend
+from tiecore.core.kernels.polling cimport FAR, Poller, spend
 
 cdef enum:
     # In the maps from old numbers to new ones.
@@ -45,7 +45,7 @@ cdef BloomIndex narrow(LevelPeeler peeler, object order):
     cdef i32[::1] old_bloom = np.empty(blooms + 1, np.int32)
     with nogil:
         copy_edges(peeler, new, old_vertex, new_vertex, new_edge)
-        copy_links(old, new, old_vertex, new_bloom, old_bloom, peeler.watch)
+        copy_links(old, new, old_vertex, new_bloom, old_bloom, peeler.poller)
         copy_blooms(peeler, new, old_bloom, new_edge)
     return new
 
@@ -76,7 +76,7 @@ cdef int copy_edges(
             arcs += 1
             engagement += new.weight[y]
         new.arc_start[x + 1], new.engagement[x] = arcs, engagement
-        spend(peeler.watch, FAR * <i64>(arcs - new.arc_start[x] + 1))
+        spend(peeler.poller, FAR * <i64>(arcs - new.arc_start[x] + 1))
     return 0
 
 
@@ -86,7 +86,7 @@ cdef int copy_links(
     const i32[::1] old_vertex,
     i32[::1] new_bloom,
     i32[::1] old_bloom,
-    Watch watch,
+    Poller poller,
 ) except -1 nogil:
     cdef i32 role, old_role, k, b, number, is_new, blooms = 0, links = 0
     for role in range(2 * old_vertex.shape[0]):
@@ -101,7 +101,7 @@ cdef int copy_links(
             blooms += is_new
             links += number != GONE
         new.member_start[role + 1] = links
-        spend(watch, FAR * <i64>(old.member_start[old_role + 1] - old.member_start[old_role]))
+        spend(poller, FAR * <i64>(old.member_start[old_role + 1] - old.member_start[old_role]))
     return 0
 
 
@@ -121,5 +121,5 @@ cdef int copy_blooms(
             wedge = peeler.wedges[w]
             new.wedges[wedges] = Wedge(new_edge[wedge.top_edge], new_edge[wedge.other_edge])
             wedges += 1
-        spend(peeler.watch, <i64>bloom.size + 2 * FAR)
+        spend(peeler.poller, <i64>bloom.size + 2 * FAR)
     return 0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tiecore.core.kernels.common cimport flag, i32, i64
-from tiecore.core.kernels.watch cimport Watch, spend
+from tiecore.core.kernels.polling cimport Poller, spend
 
 cdef enum:
     # What a fresh count costs for each arc, besides its wedges, in steps of a walk.
@@ -32,11 +32,11 @@ cdef class Peeler:
     cdef i32[::1] touched        # the vertices whose arcs have losses
     cdef flag[::1] is_touched
     cdef i32 touched_count
-    cdef Watch watch
+    cdef Poller poller
 
-    def __init__(self, graph, mirror, support, i32 tau, Watch watch):
+    def __init__(self, graph, mirror, support, i32 tau, Poller poller):
         self.start, self.to, self.weight, self.mirror = graph.start, graph.to, graph.weight, mirror
-        self.is_upper, self.support, self.tau, self.watch = graph.is_upper, support, tau, watch
+        self.is_upper, self.support, self.tau, self.poller = graph.is_upper, support, tau, poller
         self.spare = np.full(graph.size, -1, np.int32)
         self.doomed = np.empty(graph.size + 1, np.int32)
         self.is_withdrawn = np.zeros(graph.size, np.uint8)
@@ -201,7 +201,7 @@ cdef class Peeler:
                     self.loss[j] += weight * (self.common[self.to[j]] - 1)
         for i in range(met):
             self.common[self.met[i]] = 0
-        return spend(self.watch, steps)
+        return spend(self.poller, steps)
 
     cdef inline void touch(self, i32 x) noexcept nogil:
         if not self.is_touched[x]:

@@ -8,7 +8,7 @@ from tiecore.core.kernels.blooms cimport Arc, Bloom, BloomIndex, Ends, Wedge
 from tiecore.core.kernels.common cimport i32, i64, prefetch
 from tiecore.core.kernels.levels cimport LevelPeeler, crosses, lower_support
 from tiecore.core.kernels.narrowing cimport narrow
-from tiecore.core.kernels.watch cimport FAR, Watch, spend
+from tiecore.core.kernels.polling cimport FAR, Poller, spend
 
 cdef enum:
     ALL_LOST = 1 << 30  # above any width: a bloom that loses an anchor loses everything
@@ -28,8 +28,8 @@ cdef class Sweeper(LevelPeeler):
     cdef i32 watched_count
     cdef i32[::1] fell_at  # per edge, the last tau before it weakened; kept only on request
 
-    def __init__(self, BloomIndex index, Watch watch):
-        LevelPeeler.__init__(self, index, watch)
+    def __init__(self, BloomIndex index, Poller poller):
+        LevelPeeler.__init__(self, index, poller)
         self.alpha = self.beta = 1
         self.spare = np.asarray(index.engagement) - np.int32(1)
         self.removed, self.watched = np.empty((2, index.weight.shape[0] + 1), np.int32)
@@ -83,7 +83,7 @@ cdef class Sweeper(LevelPeeler):
                 if self.tau > last_tau:
                     break
                 first, spare = self.count, self.least_spare()
-                spend(self.watch, self.near_count)
+                spend(self.poller, self.near_count)
                 self.drain()
                 for i in range(first, self.count):
                     vertex[size - 1 - i] = self.index.origin[self.removed[i]]
@@ -169,7 +169,8 @@ cdef class Sweeper(LevelPeeler):
                 self.dirty[dirty] = b
                 dirty += before == 0
             links = self.index.member_start[2 * x + 2] - self.index.member_start[2 * x]
-            spend(self.watch, FAR * (links + self.index.arc_start[x + 1] - self.index.arc_start[x]))
+            links += self.index.arc_start[x + 1] - self.index.arc_start[x]
+            spend(self.poller, FAR * links)
         self.done = self.count
         return dirty
 
@@ -196,7 +197,7 @@ cdef class Sweeper(LevelPeeler):
                 kept += (top & other) >= 0
             self.blooms[b].size, self.blooms[b].width = kept - bloom.first, bloom.width - lost
             self.lost[b] = (bloom.width - lost < 2) | (kept == bloom.first)
-            spend(self.watch, <i64>bloom.size + 2 * FAR)
+            spend(self.poller, <i64>bloom.size + 2 * FAR)
         return 0
 
     cdef inline void fetch(self, i32 later, i32 sooner) noexcept nogil:
@@ -231,6 +232,6 @@ cdef class Sweeper(LevelPeeler):
                 self.watched[kept] = x
         for i in range(self.watched_count - kept):
             self.watched[first + i] = self.watched[kept + i]
-        spend(self.watch, self.watched_count - first)
+        spend(self.poller, self.watched_count - first)
         self.watched_count -= kept - first
         return least

@@ -5,7 +5,7 @@ import numpy as np
 from tiecore.core.kernels.blooms cimport Bloom, BloomIndex, Wedge
 from tiecore.core.kernels.common cimport i32, i64
 from tiecore.core.kernels.levels cimport LevelPeeler, lower_support
-from tiecore.core.kernels.watch cimport FAR, Watch, spend
+from tiecore.core.kernels.polling cimport FAR, Poller, spend
 
 
 cdef class TrussPeeler(LevelPeeler):
@@ -15,8 +15,8 @@ cdef class TrussPeeler(LevelPeeler):
     cdef readonly i32 removed
     cdef readonly object numbers     # per edge, its bitruss number once it is removed
 
-    def __init__(self, BloomIndex index, Watch watch):
-        LevelPeeler.__init__(self, index, watch)
+    def __init__(self, BloomIndex index, Poller poller):
+        LevelPeeler.__init__(self, index, poller)
         self.spare_edge = index.ends.shape[0]
         self.number = self.numbers = np.zeros(self.spare_edge, np.int32)
         self.link_start = np.zeros(self.spare_edge + 2, np.int32)
@@ -38,14 +38,14 @@ cdef class TrussPeeler(LevelPeeler):
         for w in range(self.wedges.shape[0]):
             self.link_start[self.wedges[w].top_edge] += 1
             self.link_start[self.wedges[w].other_edge] += 1
-            spend(self.watch, 2)
+            spend(self.poller, 2)
         for e in range(1, self.link_start.shape[0]):
             self.link_start[e] += self.link_start[e - 1]
         for b in range(self.blooms.shape[0]):
             for w in range(self.blooms[b].first, self.blooms[b].first + self.blooms[b].size):
                 self.link(self.wedges[w].top_edge, b)
                 self.link(self.wedges[w].other_edge, b)
-            spend(self.watch, 2 * FAR * <i64>self.blooms[b].size)
+            spend(self.poller, 2 * FAR * <i64>self.blooms[b].size)
         return 0
 
     cdef inline void link(self, i32 edge, i32 bloom) noexcept nogil:
@@ -63,7 +63,7 @@ cdef class TrussPeeler(LevelPeeler):
                 self.dirty[dirty] = b
                 dirty += self.lost[b] == 0
                 self.lost[b] = 1
-            spend(self.watch, FAR * <i64>(self.link_start[e + 1] - self.link_start[e]))
+            spend(self.poller, FAR * <i64>(self.link_start[e + 1] - self.link_start[e]))
         self.removed += self.fallen_count
         self.fallen_count = 0
         return dirty
@@ -96,7 +96,7 @@ cdef class TrussPeeler(LevelPeeler):
                 self.lower(wedge.other_edge, loss * bloom.other_rate)
             self.blooms[b].size, self.blooms[b].width = kept - bloom.first, bloom.width - lost
             self.lost[b] = bloom.width - lost < 2
-            spend(self.watch, 2 * (<i64>bloom.size + FAR))
+            spend(self.poller, 2 * (<i64>bloom.size + FAR))
         return 0
 
     cdef inline void lower(self, i32 edge, i32 loss) noexcept nogil:

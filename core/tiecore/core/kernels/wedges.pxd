@@ -1,5 +1,5 @@
 from tiecore.core.kernels.common cimport i32, i64
-from tiecore.core.kernels.watch cimport Watch
+from tiecore.core.kernels.polling cimport Poller
 
 
 cdef class WedgeWalker:
@@ -13,7 +13,7 @@ cdef class WedgeWalker:
     cdef i32 middles_end        # the arcs of top up to here lead to its middles
     cdef i32 own_width          # all those middles, twins counted: what top shares with its twins
     cdef i64 wedge_count        # of this top
-    cdef Watch watch
+    cdef Poller poller
 
     # Fill the fields above for one top, after clearing those of the last.
     cdef int gather(self, i32 top) except -1 nogil

@@ -3,18 +3,18 @@
 import numpy as np
 
 from tiecore.core.kernels.common cimport first_at_least, prefetch
-from tiecore.core.kernels.watch cimport spend
+from tiecore.core.kernels.polling cimport spend
 
 cdef enum:
     LOOK_AHEAD = 4
 
 
 cdef class WedgeWalker:
-    def __init__(self, graph, mirror, Watch watch):
+    def __init__(self, graph, mirror, Poller poller):
         self.start, self.to, self.weight, self.mirror = graph.start, graph.to, graph.weight, mirror
         self.width = np.zeros(graph.size, np.int32)
         self.others = np.empty(graph.size + 1, np.int32)
-        self.watch = watch
+        self.poller = poller
 
     cdef int gather(self, i32 top) except -1 nogil:
         cdef i32 i, j, middle, other, weight, before, count = 0, own_width = 0
@@ -38,7 +38,7 @@ cdef class WedgeWalker:
             k += 1
         self.other_count, self.middles_end = count, k
         self.own_width, self.wedge_count = own_width, wedges
-        return spend(self.watch, wedges + 8 * (k - self.start[top] + 1))
+        return spend(self.poller, wedges + 8 * (k - self.start[top] + 1))
 
 
 cdef class SupportCounter(WedgeWalker):
@@ -50,8 +50,8 @@ cdef class SupportCounter(WedgeWalker):
     cdef i32[::1] share
     cdef readonly object shares
 
-    def __init__(self, graph, mirror, Watch watch):
-        WedgeWalker.__init__(self, graph, mirror, watch)
+    def __init__(self, graph, mirror, Poller poller):
+        WedgeWalker.__init__(self, graph, mirror, poller)
         self.share = self.shares = np.zeros(len(mirror), np.int32)
 
     def visit(self, i32 first, i32 step):

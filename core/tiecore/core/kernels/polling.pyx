@@ -6,7 +6,7 @@ from cpython.exc cimport PyErr_CheckSignals
 cdef i64 STEPS_PER_POLL = 1 << 24
 
 
-cdef class Watch:
+cdef class Poller:
     def __init__(self, check):
         self.check = check
         self.credit = STEPS_PER_POLL

@@ -1,4 +1,4 @@
 from collections.abc import Callable
 
-class Watch:
+class Poller:
     def __init__(self, check: Callable[[], None]) -> None: ...
