@@ -181,7 +181,7 @@ def test_auto_takes_the_rows_that_fit():
     ("arguments", "cause"),
     [
         ({"kind": "all"}, "unknown index kind"),
-        ({"kind": "total", "budget_seconds": 1}, "applies to the index kind 'auto'"),
+        ({"kind": "total", "budget_seconds": -1}, "positive number"),
         ({"kind": "auto", "budget_seconds": float("nan")}, "positive number of seconds"),
     ],
 )

@@ -102,7 +102,7 @@ class Engine:
             return
         skeleton = self.skeleton(job)
         with task_runner(skeleton, executor) as run:
-            if budget is None:
+            if budget is None or kind not in ("auto", "total"):
                 build_rows("total" if kind == "auto" else kind, skeleton, self.rows, run, job)
                 return
             before = len(self.rows.blocks())

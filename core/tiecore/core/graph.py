@@ -157,7 +157,7 @@ class Graph(Insight):
         """Build what is missing of an index. A build that is stopped keeps its finished rows.
 
         The kinds are `total`, `alpha_beta`, `beta_tau`, `alpha_tau`, `2d` (the last three) and
-        `auto`, which builds the most useful rows of `total` first and stops after
+        `auto`, the most useful rows of `total`. Each is built coarse to fine, and stops after about
         `budget_seconds`. With a Dask `Client` as `executor`, its workers build the rows.
         """
         check_build(kind, budget_seconds)
@@ -169,16 +169,19 @@ class Graph(Insight):
         seed: int = 0,
         max_queries: int = 300,
         budget_seconds: float = 60.0,
+        index_budget_seconds: float = 60.0,
         progress: OnProgress | None = None,
         cancel: Cancel | None = None,
     ) -> TrainReport:
         """Teach the method `hybrid` which 2D-index is quickest, building those if need be.
 
-        At most `max_queries` queries are timed, for at most about `budget_seconds`.
+        The build takes at most about `index_budget_seconds`; `hybrid` is exact on what that gives.
+        Then at most `max_queries` queries are timed, for at most about `budget_seconds`.
         """
         from tiecore.core.learning import train
 
-        return train(self._engine, seed, max_queries, budget_seconds, Job(progress, cancel))
+        job = Job(progress, cancel)
+        return train(self._engine, seed, max_queries, budget_seconds, index_budget_seconds, job)
 
     def stats(self, *, progress: OnProgress | None = None, cancel: Cancel | None = None) -> Stats:
         """Sizes, butterflies and the largest parameters that have a core. It needs no index."""

@@ -9,11 +9,26 @@ from tiecore.core.errors import CancelledError
 
 @dataclass(frozen=True)
 class Progress:
-    """How far a stage of long work has come: `done` of `total`, in units of the stage's own."""
+    """How far a stage of long work has come: `done` of `total`, in units of the stage's own.
+
+    Attributes:
+        stage: What is being done, in a few words.
+        done, total: The units done, and the units in all.
+        seconds_left: About how long the stage will still take, where that is known.
+
+    Example:
+        >>> import tiecore
+        >>> reports = []
+        >>> graph = tiecore.Graph.from_edges("aabb", "xyxy")
+        >>> info = graph.build_index(progress=reports.append)
+        >>> reports[-1].done == reports[-1].total
+        True
+    """
 
     stage: str
     done: int
     total: int
+    seconds_left: float | None = None
 
 
 class Cancel(Protocol):
@@ -47,9 +62,9 @@ class Job:
         for check in self._checks:
             check()
 
-    def report(self, stage: str, done: int, total: int) -> None:
+    def report(self, stage: str, done: int, total: int, seconds_left: float | None = None) -> None:
         if self._progress is not None:
-            self._progress(Progress(stage, done, total))
+            self._progress(Progress(stage, done, total, seconds_left))
 
     def quiet(self) -> "Job":
         """The same job without progress, for a step whose caller reports on its own."""

@@ -47,7 +47,3 @@ def check_build(kind: Any, budget_seconds: Any) -> None:
     check_choice("index kind", kind, INDEX_KINDS)
     if budget_seconds is not None:
         check_seconds("budget_seconds", budget_seconds)
-        if kind != "auto":
-            raise InvalidArgumentError(
-                f"budget_seconds applies to the index kind 'auto', not to {kind!r}"
-            )

@@ -112,7 +112,9 @@ class BuildIndexRequest(_message.Message):
     kind: Global___IndexKind.ValueType
     """The index to build."""
     budget_seconds: _builtins.float
-    """For INDEX_KIND_AUTO only: stop after about this long. A later call goes on from there."""
+    """Stop after about this long. Every kind is built coarse to fine, so a part of it is of use,
+    and a later call goes on from there.
+    """
     def __init__(
         self,
         *,
@@ -174,6 +176,7 @@ class TrainRequest(_message.Message):
     SEED_FIELD_NUMBER: _builtins.int
     MAX_QUERIES_FIELD_NUMBER: _builtins.int
     BUDGET_SECONDS_FIELD_NUMBER: _builtins.int
+    INDEX_BUDGET_SECONDS_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     seed: _builtins.int
@@ -182,6 +185,8 @@ class TrainRequest(_message.Message):
     """The most queries to sample; 300 if not set."""
     budget_seconds: _builtins.float
     """The time for sampling and timing queries; 60 if not set."""
+    index_budget_seconds: _builtins.float
+    """The time for building the 2D-indexes first; 60 if not set."""
     def __init__(
         self,
         *,
@@ -189,17 +194,22 @@ class TrainRequest(_message.Message):
         seed: _builtins.int = ...,
         max_queries: _builtins.int | None = ...,
         budget_seconds: _builtins.float | None = ...,
+        index_budget_seconds: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_max_queries", b"_max_queries", "budget_seconds", b"budget_seconds", "max_queries", b"max_queries"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_index_budget_seconds", b"_index_budget_seconds", "_max_queries", b"_max_queries", "budget_seconds", b"budget_seconds", "index_budget_seconds", b"index_budget_seconds", "max_queries", b"max_queries"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_max_queries", b"_max_queries", "budget_seconds", b"budget_seconds", "graph", b"graph", "max_queries", b"max_queries", "seed", b"seed"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_index_budget_seconds", b"_index_budget_seconds", "_max_queries", b"_max_queries", "budget_seconds", b"budget_seconds", "graph", b"graph", "index_budget_seconds", b"index_budget_seconds", "max_queries", b"max_queries", "seed", b"seed"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget_seconds: _TypeAlias = _typing.Literal["budget_seconds"]  # noqa: Y015
     _WhichOneofArgType__budget_seconds: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds"]  # noqa: Y015
+    _WhichOneofReturnType__index_budget_seconds: _TypeAlias = _typing.Literal["index_budget_seconds"]  # noqa: Y015
+    _WhichOneofArgType__index_budget_seconds: _TypeAlias = _typing.Literal["_index_budget_seconds", b"_index_budget_seconds"]  # noqa: Y015
     _WhichOneofReturnType__max_queries: _TypeAlias = _typing.Literal["max_queries"]  # noqa: Y015
     _WhichOneofArgType__max_queries: _TypeAlias = _typing.Literal["_max_queries", b"_max_queries"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__budget_seconds) -> _WhichOneofReturnType__budget_seconds | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__index_budget_seconds) -> _WhichOneofReturnType__index_budget_seconds | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_queries) -> _WhichOneofReturnType__max_queries | None: ...
 

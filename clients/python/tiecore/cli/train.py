@@ -31,6 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=60.0,
         help="for timing them (default: 60)",
     )
+    add(
+        "--index-budget-seconds",
+        metavar="S",
+        type=float,
+        default=60.0,
+        help="for building the 2D-indexes first (default: 60)",
+    )
     add_save_arguments(parser)
     add_report_arguments(parser)
     add_source_arguments(parser)
@@ -40,7 +47,8 @@ def run(args: argparse.Namespace) -> int:
     check_whole("--seed", args.seed, 0)
     check_whole("--max-queries", args.max_queries, 1)
     check_seconds("--budget-seconds", args.budget_seconds)
-    options = given(args, ("seed", "max_queries", "budget_seconds"))
+    check_seconds("--index-budget-seconds", args.index_budget_seconds)
+    options = given(args, ("seed", "max_queries", "budget_seconds", "index_budget_seconds"))
     with open_and_save(args) as graph, progress_bar() as progress:
         report = graph.train(progress=progress, **options)
     if args.format == "json":

@@ -167,16 +167,19 @@ class RemoteGraph(Insight):
         seed: int = 0,
         max_queries: int = 300,
         budget_seconds: float = 60.0,
+        index_budget_seconds: float = 60.0,
         progress: OnProgress | None = None,
         cancel: Cancel | None = None,
     ) -> "TrainReport":
         """Trains the chooser of `hybrid` on the server; see `Graph.train`."""
         check_seconds("budget_seconds", budget_seconds)
+        check_seconds("index_budget_seconds", index_budget_seconds)
         request = indexes_pb2.TrainRequest(
             graph=self.name,
             seed=check_whole("seed", seed, 0),
             max_queries=check_whole("max_queries", max_queries, 1),
             budget_seconds=budget_seconds,
+            index_budget_seconds=index_budget_seconds,
         )
         (end,) = self._connection.collect(self._stub.Train, request, progress, cancel, safe=False)
         return records.decode_training(end.report)

@@ -22,6 +22,8 @@ class DegreeIndex:
     """
 
     lanes: dict[Lane, Tree]
+    complete: bool = True
+    """Whether a lane that is missing is empty. If not, a budget or a cancel left it out."""
 
     @property
     def nbytes(self) -> int:

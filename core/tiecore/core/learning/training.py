@@ -32,13 +32,19 @@ class Lesson:
 
 
 def train(
-    engine: Engine, seed: int, max_queries: int, budget_seconds: float, job: Job
+    engine: Engine,
+    seed: int,
+    max_queries: int,
+    budget_seconds: float,
+    index_budget_seconds: float,
+    job: Job,
 ) -> TrainReport:
     """Set the engine's chooser. The budget starts once the 2D-indexes are built."""
     seed, max_queries = check_whole("seed", seed, 0), check_whole("max_queries", max_queries, 1)
     check_seconds("budget_seconds", budget_seconds)
+    check_seconds("index_budget_seconds", index_budget_seconds)
     started = time.monotonic()
-    engine.build("2d", None, None, job)
+    engine.build("2d", index_budget_seconds, None, job)
     built = time.monotonic()
 
     wanted = sample_size(engine, max_queries, job)

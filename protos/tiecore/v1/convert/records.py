@@ -56,7 +56,7 @@ def encode_progress(progress: Progress) -> common_pb2.Progress:
 
 
 def decode_progress(message: common_pb2.Progress) -> Progress:
-    return Progress(**_plain(Progress, message))
+    return Progress(message.stage, message.done, message.total, **given(message, "seconds_left"))
 
 
 def encode_stats(stats: Stats) -> queries_pb2.GraphStats:

@@ -29,7 +29,8 @@ def build_index(request: pb.BuildIndexRequest, call: Call) -> Iterator[pb.BuildI
 
 
 def train(request: pb.TrainRequest, call: Call) -> Iterator[pb.TrainResponse]:
-    entry, bounds = call.entry(request.graph), given(request, "max_queries", "budget_seconds")
+    entry = call.entry(request.graph)
+    bounds = given(request, "max_queries", "budget_seconds", "index_budget_seconds")
     report = yield from _change(
         call,
         entry,
