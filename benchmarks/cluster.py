@@ -2,8 +2,8 @@
 
     python benchmarks/cluster.py EDGES.tsv [MORE...] [--repeats 3] [--gigabits 10]
 
-The estimate replays the build's tasks, each timed alone on one thread. docs/cluster.md has the
-model.
+The estimate replays the build's tasks, each timed alone on one thread. The model is in
+docs/guides/cluster-builds.md.
 """
 
 import heapq

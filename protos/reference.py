@@ -1,4 +1,4 @@
-"""Writes docs/rpc.md from the comments of the .proto files; with --check, only reports drift."""
+"""Writes the RPC reference from the comments of the .proto files; --check only reports drift."""
 
 import argparse
 import subprocess
@@ -11,12 +11,12 @@ from typing import Any
 from google.protobuf import descriptor_pb2 as pb
 
 PROTOS = Path(__file__).resolve().parent
-PAGE = PROTOS.parent / "docs" / "rpc.md"
+PAGE = PROTOS.parent / "docs" / "reference" / "rpc.md"
 HEAD = """\
 # RPC reference
 
-Package `tiecore.v1`. [Other languages](clients.md) shows how to call it. This page is generated
-from the comments in `protos/` by `python protos/reference.py`.
+Package `tiecore.v1`. [Other languages](../server/other-languages.md) shows how to call it.
+This page is generated from the comments in `protos/`.
 """
 
 Place = tuple[int, ...]
@@ -124,7 +124,7 @@ def main() -> int:
     if not parser.parse_args().check:
         PAGE.write_text(page(), encoding="utf-8")
     elif not PAGE.exists() or PAGE.read_text(encoding="utf-8") != page():
-        print("docs/rpc.md is out of date; run python protos/reference.py", file=sys.stderr)
+        print(f"{PAGE.name} is out of date; run python protos/reference.py", file=sys.stderr)
         return 1
     return 0
 

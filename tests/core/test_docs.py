@@ -10,10 +10,10 @@ from tiecore.core import graph
 from tiecore.core.interop import filtering
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/model.md", "docs/indexes.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/start/model.md", "docs/guides/indexes.md"])
 def test_examples_of_a_page(name):
     failed, attempted = doctest.testfile(str(ROOT / name), module_relative=False, encoding="utf-8")
     assert attempted

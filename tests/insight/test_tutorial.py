@@ -14,7 +14,7 @@ def among_the_examples(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(DOCS / "examples")
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "insight.md"])
+@pytest.mark.parametrize("page", ["start/tutorial.md", "guides/insight.md"])
 def test_the_python_runs_as_shown(page):
     flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
     outcome = doctest.testfile(str(DOCS / page), False, optionflags=flags, encoding="utf-8")
@@ -25,6 +25,8 @@ def test_the_commands_run(cli):
     from synthetic_orders import write_orders
 
     write_orders("orders.csv")
-    commands = re.findall(r"^tiecore (.*)", (DOCS / "tutorial.md").read_text("utf-8"), re.MULTILINE)
+    commands = re.findall(
+        r"^tiecore (.*)", (DOCS / "start/tutorial.md").read_text("utf-8"), re.MULTILINE
+    )
     assert [cli(*shlex.split(command)).status for command in commands] == [0] * 4
     assert Path("ring.png").read_bytes().startswith(b"\x89PNG")

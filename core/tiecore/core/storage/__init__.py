@@ -1,4 +1,4 @@
-"""Saved graphs, in the format of docs/format.md.
+"""Saved graphs, in the format of docs/reference/saved-format.md.
 
 Every command asks `is_saved` about its input, so the rest is imported only when it is used.
 """
