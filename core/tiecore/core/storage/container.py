@@ -3,7 +3,6 @@
 import io
 import json
 import math
-import mmap
 import os
 import stat
 import struct
@@ -14,12 +13,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from tiecore.core import memory
 from tiecore.core.errors import StorageError
 from tiecore.core.storage import MAGIC
+from tiecore.core.storage.syncing import sync_file, sync_folder
 
 VERSION = 1
 
@@ -75,8 +76,8 @@ def write_container(path: str, manifest: dict[str, Any], arrays: dict[str, Piece
         file.flush()
         if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
             return
-        os.fsync(file.fileno())
-    _sync_folder(os.path.dirname(os.path.realpath(path)))
+        sync_file(file.fileno())
+    sync_folder(os.path.dirname(os.path.realpath(path)))
 
 
 def _chunks(manifest: dict[str, Any], arrays: dict[str, Pieces]) -> Iterator[bytes | memoryview]:
@@ -97,18 +98,6 @@ def _chunks(manifest: dict[str, Any], arrays: dict[str, Pieces]) -> Iterator[byt
 
 def _padding(written: int) -> bytes:
     return bytes(-written % _ALIGNMENT)
-
-
-def _sync_folder(folder: str) -> None:
-    """Make a rename outlast a power cut. Not every system or folder can be opened for that."""
-    try:
-        descriptor = os.open(folder, os.O_RDONLY)
-    except PermissionError:
-        return
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def read_container(path: str, mapped: bool) -> Contents:
@@ -133,13 +122,21 @@ def _read(path: str, mapped: bool) -> NDArray[np.uint8]:
     with open(path, "rb") as file:
         _check_header(path, file.read(_HEADER.size))
         if mapped:
-            return np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY), np.uint8)
+            return _map(path)
         size = os.fstat(file.fileno()).st_size
         memory.require(size, f"loading {path}", "load it with mapped=True, or use more memory")
         data = np.empty(size, np.uint8)
         file.seek(0)
         require(file.readinto(data.data) == size, "it was cut short while it was read")
         return data
+
+
+def _map(path: str) -> NDArray[np.uint8]:
+    """The file's pages, read-only. Unlike `mmap.mmap`, Arrow keeps no descriptor open for them."""
+    with pa.memory_map(os.fsencode(path)) as file:
+        data = np.frombuffer(file.read_buffer(), np.uint8)
+    _check_header(path, data[: _HEADER.size].tobytes())  # It may have been replaced meanwhile.
+    return data
 
 
 def _check_header(path: str, header: bytes) -> None:
