@@ -4,6 +4,7 @@ import argparse
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from typing import TYPE_CHECKING
 
 from tiecore.cli.connection import refuse
@@ -56,13 +57,23 @@ def _saved_afterwards(graph: Graph, args: argparse.Namespace) -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        # Finished rows are worth keeping, but not in place of a file that may hold more.
-        replaceable = not os.path.exists(args.output) or is_same_file(args.source, args.output)
-        if graph.indexes and replaceable:
+        if graph.indexes:
             note("saving the finished rows; press Ctrl-C again to drop them")
-            _save(graph, args.output)
+            _save_unfinished(graph, args.source, args.output)
         raise
     _save(graph, args.output)
+
+
+def _save_unfinished(graph: Graph, source: str, output: str) -> None:
+    """Finished rows are worth keeping, but not in place of a file that may hold more."""
+    path = output
+    if os.path.isfile(output) and not is_same_file(source, output):
+        stem, suffix = os.path.splitext(output)
+        names = (f"{stem}.partial{number if number > 1 else ''}{suffix}" for number in count(1))
+        path = next(name for name in names if not os.path.lexists(name))
+    _save(graph, path)
+    if path != output:
+        note(f"{output} is as it was; to go on, run the command with {path} as its SOURCE")
 
 
 def _save(graph: Graph, path: str) -> None:
