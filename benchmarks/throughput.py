@@ -25,7 +25,7 @@ from google.protobuf.json_format import MessageToDict
 
 from tiecore.core.errors import CancelledError
 from tiecore.core.graph import Graph
-from tiecore.core.reading import read
+from tiecore.core.loading import read
 from tiecore.loadtest.driver import drive
 from tiecore.loadtest.mix import Mix, draw_mix
 from tiecore.loadtest.report import PERCENTILES, summarise

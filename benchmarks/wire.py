@@ -22,7 +22,7 @@ import grpc
 import numpy as np
 
 from tiecore.core.graph import Graph
-from tiecore.core.reading import read
+from tiecore.core.loading import read
 from tiecore.remote import connect
 from tiecore.v1.queries_pb2 import QueryRequest, QueryResponse
 

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tiecore.core import graph
-from tiecore.core.interop import filtering
+from tiecore.core import frame_filter, graph
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -20,7 +19,7 @@ def test_examples_of_a_page(name):
     assert not failed
 
 
-@pytest.mark.parametrize("module", [graph, filtering])
+@pytest.mark.parametrize("module", [graph, frame_filter])
 def test_examples_of_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted

@@ -17,13 +17,13 @@ with atheris.instrument_imports(include=["tiecore"]):
     from tiecore.core.errors import InvalidArgumentError, LimitError, ReadError
     from tiecore.core.graph import Graph
     from tiecore.core.job import Job
-    from tiecore.core.reading import ReadLimits, ReadOptions, blocks
-    from tiecore.core.reading.rows import Reading
-    from tiecore.core.reading.sources import read_source
+    from tiecore.core.reading import ReadLimits, ReadOptions, read_source
+    from tiecore.core.reading.file_rows import Reading
+    from tiecore.core.reading.text import quick_blocks
 
     # Parsers that are otherwise imported on first use, too late to be instrumented.
     for name in ("json_lines", "konect", "matrix_market", "pajek", "parquet", "workbook"):
-        import_module(f"tiecore.core.reading.{name}")
+        import_module(f"tiecore.core.reading.formats.{name}")
 
 LIMITS = ReadLimits(unpacked_bytes=1 << 20, edges=10_000, label_bytes=1000)
 OPTIONS = [
@@ -54,6 +54,6 @@ def read_and_write(data):
 
 
 if __name__ == "__main__":
-    blocks.BLOCK_BYTES = 24
+    quick_blocks.BLOCK_BYTES = 24
     atheris.Setup(sys.argv, read_and_write)
     atheris.Fuzz()

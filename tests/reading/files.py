@@ -9,7 +9,8 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tiecore.core.reading import ReadOptions, read_graph
+from tiecore.core.loading import read_graph
+from tiecore.core.reading import ReadOptions
 
 INPUTS = Path(__file__).parent / "inputs"
 SQUARE = {("ann", "tea"), ("ann", "jam"), ("bob", "tea"), ("bob", "jam")}

@@ -6,7 +6,7 @@ import pytest
 
 from tests.reading.files import INPUTS
 from tiecore.core.errors import ReadError
-from tiecore.core.reading import read
+from tiecore.core.loading import read
 
 CASES = json.loads((INPUTS / "cases.json").read_text(encoding="utf-8"))
 

@@ -10,9 +10,9 @@ import pytest
 
 from tests.reading.files import INPUTS, SQUARE, edges, parquet, workbook
 from tiecore.core.errors import InvalidArgumentError, ReadError
+from tiecore.core.file_filter import filter_file
 from tiecore.core.reading import ReadOptions
-from tiecore.core.reading.delimited import LineRows
-from tiecore.core.reading.filtering import filter_file
+from tiecore.core.reading.text.delimited import LineRows
 
 ROWS = [("cat", "tea", 1), ("ann", "tea", 2), ("ann", "jam", 3), ("bob", "tea", 4)]
 ROWS += [("bob", "pie", 5), ("bob", "jam", 6), ("ann", "tea", 7)]

@@ -9,8 +9,10 @@ import pytest
 
 from tests.reading.files import edges, parquet, read, workbook
 from tiecore.core.errors import ReadError
-from tiecore.core.reading import ReadOptions, blocks, cells
-from tiecore.core.reading.filtering import filter_file
+from tiecore.core.file_filter import filter_file
+from tiecore.core.reading import ReadOptions
+from tiecore.core.reading.table import cells
+from tiecore.core.reading.text import quick_blocks
 
 PIECES = [
     *[
@@ -71,7 +73,7 @@ def as_workbook(rng, pairs):
 @pytest.fixture(params=["small", "as if large"])
 def sizes(request, monkeypatch):
     if request.param != "small":
-        monkeypatch.setattr(blocks, "BLOCK_BYTES", 40)
+        monkeypatch.setattr(quick_blocks, "BLOCK_BYTES", 40)
         monkeypatch.setattr(cells, "FEW", 0)
 
 
@@ -98,12 +100,12 @@ def test_both_text_parsers_agree(delimiter, monkeypatch, tmp_path):
 
     fields = [*"abcdef"] * 4 + ["", " a", "b ", '"a"', '"a\nb"', '""', '"a""b"', '"a"b', "# a", "#"]
     ends = ["\n"] * 9 + ["\r\n", "\r", "\n\n", " \n", "\n \n", f"{delimiter}\n"]
-    monkeypatch.setattr(blocks, "BLOCK_BYTES", 12)
+    monkeypatch.setattr(quick_blocks, "BLOCK_BYTES", 12)
     for seed in range(100):
         rng = random.Random(seed)
         rows = (delimiter.join(rng.choices(fields, k=2)) + rng.choice(ends) for _ in range(25))
         text = "".join(rows)
         mixed = outcome(text)
         with monkeypatch.context() as slow:
-            slow.setattr(blocks, "parse_block", lambda *_: None)
+            slow.setattr(quick_blocks, "parse_block", lambda *_: None)
             assert outcome(text) == mixed, seed

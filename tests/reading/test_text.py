@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from tests.reading.files import INPUTS, SQUARE, SQUARE_CSV, edges, read
-from tiecore.core import reading
+from tiecore.core import loading, reading
 from tiecore.core.errors import InvalidArgumentError, ReadError
 
 TOPS = [
@@ -183,8 +183,8 @@ def test_bad_options(options):
 
 def test_the_line_on_standard_error(capsys):
     data = b"U;I;Stars\na;x;5\na;x;4,5\n;;\na;y;0\nb;;5\n;;5\nb;x;NA\n"
-    reading.read(data, min_value=("stars", 4))
-    reading.read(data, quiet=True)
+    loading.read(data, min_value=("stars", 4))
+    loading.read(data, quiet=True)
     assert capsys.readouterr() == (
         "",
         "read the input: semicolon-separated text, columns 'U' and 'I', with a header; 1 edge,"
@@ -206,17 +206,17 @@ def test_sources(tmp_path, monkeypatch):
     data = SQUARE_CSV.encode()
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
     for source in ("-", io.BytesIO(data), io.StringIO(SQUARE_CSV), bytearray(data)):
-        assert reading.read(source).edge_count == 4
+        assert loading.read(source).edge_count == 4
     for path, cause in ((tmp_path, "folder"), (tmp_path / "gone.csv", r"gone\.csv: cannot be")):
         with pytest.raises(ReadError, match=cause):
-            reading.read(path)
+            loading.read(path)
     with pytest.raises(InvalidArgumentError, match="from_edges"):
-        reading.read([("a", "b")])
+        loading.read([("a", "b")])
 
 
 def test_a_tiny_file_needs_no_slow_imports():
     script = (
-        "import sys; from tiecore.core.reading import read; read(sys.argv[1]);"
+        "import sys; from tiecore.core.loading import read; read(sys.argv[1]);"
         " print(*{'pandas', 'pyarrow.compute', 'openpyxl', 'scipy'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", script, INPUTS / "quoted.csv"]

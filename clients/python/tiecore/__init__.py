@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tiecore.core.errors import *  # noqa: F403
+    from tiecore.core.frame_filter import filter as filter
     from tiecore.core.graph import Graph as Graph
     from tiecore.core.insight.results.choices import Landscape as Landscape
     from tiecore.core.insight.results.choices import Suggestion as Suggestion
@@ -20,11 +21,10 @@ if TYPE_CHECKING:
     from tiecore.core.insight.results.vertices import Membership as Membership
     from tiecore.core.insight.results.vertices import Strength as Strength
     from tiecore.core.insight.results.vertices import Strengths as Strengths
-    from tiecore.core.interop.filtering import filter as filter
     from tiecore.core.job import Progress as Progress
     from tiecore.core.labels import Labels as Labels
     from tiecore.core.learning.report import TrainReport as TrainReport
-    from tiecore.core.reading import read as read
+    from tiecore.core.loading import read as read
     from tiecore.core.reports import IndexInfo as IndexInfo
     from tiecore.core.reports import Stats as Stats
     from tiecore.core.results import Bitruss as Bitruss
@@ -59,11 +59,11 @@ _NAMES_BY_MODULE = {
     "core.insight.results.choices": ("Landscape", "Suggestion", "Suggestions"),
     "core.insight.results.communities": ("Communities", "Community", "CommunityTree", "Profile"),
     "core.insight.results.vertices": ("Membership", "Strength", "Strengths"),
-    "core.interop.filtering": ("filter",),
+    "core.frame_filter": ("filter",),
     "core.job": ("Progress",),
     "core.labels": ("Labels",),
     "core.learning.report": ("TrainReport",),
-    "core.reading": ("read",),
+    "core.loading": ("read",),
     "core.reports": ("IndexInfo", "Stats"),
     "core.results": ("Bitruss", "Core", "Edges"),
     "core.storage": ("load",),

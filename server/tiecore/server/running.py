@@ -14,7 +14,8 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from tiecore.core import storage
 from tiecore.core.errors import ServerError
 from tiecore.core.job import Job
-from tiecore.core.reading import ReadOptions, read_graph
+from tiecore.core.loading import read_graph
+from tiecore.core.reading import ReadOptions
 from tiecore.server.access import Access, server_credentials
 from tiecore.server.calls import Shared
 from tiecore.server.catalogue import Catalogue

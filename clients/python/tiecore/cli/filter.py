@@ -12,10 +12,10 @@ from tiecore.cli.progress import progress_bar
 from tiecore.cli.reading import add_read_arguments, is_saved_graph, read_options
 from tiecore.cli.source import add_core_arguments
 from tiecore.core.errors import InvalidArgumentError
+from tiecore.core.file_filter import filter_file
 from tiecore.core.job import Job
 from tiecore.core.parameters import check_query
 from tiecore.core.reading import ReadOptions
-from tiecore.core.reading.filtering import filter_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

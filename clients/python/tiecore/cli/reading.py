@@ -11,7 +11,8 @@ from tiecore.cli.progress import progress_bar
 from tiecore.core.errors import ReadError, StorageError
 from tiecore.core.graph import Graph
 from tiecore.core.job import Job
-from tiecore.core.reading import FORMATS, ReadOptions, read_graph
+from tiecore.core.loading import read_graph
+from tiecore.core.reading import FORMATS, ReadOptions
 
 READ_OPTIONS = (
     "columns",

@@ -1,8 +1,8 @@
 """Graphs from data that is already in memory. pandas, polars and NetworkX are never required."""
 
-from tiecore.core.interop.frames import edges_from_frame
-from tiecore.core.interop.matrices import edges_from_matrix
-from tiecore.core.interop.networks import edges_from_networkx
-from tiecore.core.interop.sequences import edges_from_sequences
+from tiecore.core.interop.from_frames import edges_from_frame
+from tiecore.core.interop.from_matrices import edges_from_matrix
+from tiecore.core.interop.from_networks import edges_from_networkx
+from tiecore.core.interop.from_sequences import edges_from_sequences
 
 __all__ = ["edges_from_frame", "edges_from_matrix", "edges_from_networkx", "edges_from_sequences"]

@@ -1,19 +1,12 @@
-"""Files and bytes to graphs: the one reading path of library, command line and server.
+"""Files and bytes to edges: the one reading path of library, command line and server.
 
-`sources` loads the bytes, `unpacking` unwraps them, `formats` picks the parser that gives `Rows`,
-and `selection` sorts those into header, edges and rows to skip.
+`opening` loads and unwraps the bytes, `formats` picks the parser that gives `Rows`, with the help
+of `text` and `table`, and `edges` sorts those into header, edges and rows to skip. `stages` runs
+them in turn.
 """
 
-from tiecore.core.reading.graphs import read, read_graph
-from tiecore.core.reading.options import FORMATS, ReadLimits, ReadOptions
-from tiecore.core.reading.report import FilterReport, ReadReport
+from tiecore.core.reading.read_options import FORMATS, ReadLimits, ReadOptions
+from tiecore.core.reading.read_report import FilterReport, ReadReport
+from tiecore.core.reading.stages import read_source
 
-__all__ = [
-    "FORMATS",
-    "FilterReport",
-    "ReadLimits",
-    "ReadOptions",
-    "ReadReport",
-    "read",
-    "read_graph",
-]
+__all__ = ["FORMATS", "FilterReport", "ReadLimits", "ReadOptions", "ReadReport", "read_source"]

@@ -12,7 +12,8 @@ from tiecore.core.edge_list import EdgeList
 from tiecore.core.errors import InvalidArgumentError, LimitError
 from tiecore.core.graph import Graph
 from tiecore.core.job import Job
-from tiecore.core.reading import ReadLimits, ReadOptions, read_graph
+from tiecore.core.loading import read_graph
+from tiecore.core.reading import ReadLimits, ReadOptions
 from tiecore.server.calls import Call, Shared
 from tiecore.server.handlers.graphs import graph_info
 from tiecore.v1 import graphs_pb2 as pb

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.rows import Reading
+from tiecore.core.reading.file_rows import Reading
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {

@@ -15,11 +15,12 @@ from tiecore.core.graph import Graph
 from tiecore.core.job import Job
 from tiecore.core.labels import Labels
 from tiecore.core.parameters import check_query
-from tiecore.core.reading.cells import Cells
-from tiecore.core.reading.options import ReadLimits, ReadOptions
-from tiecore.core.reading.report import FilterReport
-from tiecore.core.reading.rows import Mask, Reading, Rows
-from tiecore.core.reading.sources import Source, name_of, naming, read_source
+from tiecore.core.reading.file_rows import Mask, Reading, Rows
+from tiecore.core.reading.opening.sources import Source, name_of, naming
+from tiecore.core.reading.read_options import ReadLimits, ReadOptions
+from tiecore.core.reading.read_report import FilterReport
+from tiecore.core.reading.stages import read_source
+from tiecore.core.reading.table.cells import Cells
 from tiecore.core.writing.destination import is_stdout, is_terminal, open_output
 from tiecore.core.writing.escaping import printable
 

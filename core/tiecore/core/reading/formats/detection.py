@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.decoding import Text, decode
-from tiecore.core.reading.rows import Reading, Rows
-from tiecore.core.reading.tables import TableRows
+from tiecore.core.reading.file_rows import Reading, Rows
+from tiecore.core.reading.opening.decoding import Text, decode
+from tiecore.core.reading.text.plain_table import TableRows
 
 _BINARY = {
     "parquet": re.compile(rb"PAR1[\x00-\x08\x15]"),
@@ -29,11 +29,11 @@ def read_rows(data: bytes, reading: Reading) -> Rows:
     options = reading.options
     kind = options.format or next((k for k, mark in _BINARY.items() if mark.match(data)), None)
     if kind == "parquet":
-        from tiecore.core.reading.parquet import ParquetRows
+        from tiecore.core.reading.formats.parquet import ParquetRows
 
         return ParquetRows(data, reading)
     if kind == "xlsx":
-        from tiecore.core.reading.workbook import SheetRows
+        from tiecore.core.reading.formats.workbook import SheetRows
 
         return SheetRows(data, reading)
     for mark, what in _FOREIGN.items():
@@ -47,7 +47,7 @@ def read_rows(data: bytes, reading: Reading) -> Rows:
 
 def _read_marked(kind: str | None, text: Text, reading: Reading) -> Rows:
     """The text formats that start with a banner. A plain table is spared their import."""
-    from tiecore.core.reading import json_lines, konect, matrix_market, pajek
+    from tiecore.core.reading.formats import json_lines, konect, matrix_market, pajek
 
     top = text.data[: 1 << 16]
     formats: dict[str, tuple[re.Pattern[bytes], Callable[[Text, Reading], Rows]]] = {

@@ -5,7 +5,7 @@ from typing import Any
 
 from tiecore.core.edge_list import EdgeList
 from tiecore.core.errors import InvalidArgumentError
-from tiecore.core.interop.sequences import edges_from_sequences, is_instance
+from tiecore.core.interop.from_sequences import edges_from_sequences, is_instance
 
 
 def edges_from_networkx(graph: Any, upper: Iterable[Hashable]) -> EdgeList:

@@ -9,10 +9,10 @@ from typing import IO
 import numpy as np
 
 from tiecore.core.arrays import Longs
-from tiecore.core.reading import blocks
-from tiecore.core.reading.decoding import Text
-from tiecore.core.reading.records import USUAL_COMMENTS, Dialect, Record, records
-from tiecore.core.reading.rows import Collector, Mask, Reading, Rows
+from tiecore.core.reading.file_rows import Collector, Mask, Reading, Rows
+from tiecore.core.reading.opening.decoding import Text
+from tiecore.core.reading.text import quick_blocks
+from tiecore.core.reading.text.splitting import USUAL_COMMENTS, Dialect, Record, records
 
 _ROWS_PER_WRITE = 1 << 16
 
@@ -74,7 +74,9 @@ class DelimitedRows(LineRows):
     def spans(self) -> Longs:
         data, dialect = self._text.data, self._layout.dialect
         parts = [
-            blocks.row_spans(data[part], dialect) + part.start if isinstance(part, slice) else part
+            quick_blocks.row_spans(data[part], dialect) + part.start
+            if isinstance(part, slice)
+            else part
             for part in self._parts
         ]
         return np.concatenate([np.empty((0, 2), np.int64), *parts])
@@ -93,15 +95,17 @@ class DelimitedRows(LineRows):
         # The first row goes alone, as a header often differs from the rows below it.
         at = self._scan_records(layout.start, layout.start + 1, rows)
         while at < len(data):
-            end = blocks.block_end(data, at, layout.dialect)
-            found = blocks.parse_block(data[at:end], layout.dialect, layout.width, layout.positions)
+            end = quick_blocks.block_end(data, at, layout.dialect)
+            found = quick_blocks.parse_block(
+                data[at:end], layout.dialect, layout.width, layout.positions
+            )
             if found is None:
                 at = self._scan_records(at, end, rows)
             else:
                 rows.extend(found)
                 self._parts.append(slice(at, end))
                 at = end
-            if len(data) > blocks.BLOCK_BYTES:
+            if len(data) > quick_blocks.BLOCK_BYTES:
                 self._reading.job.report("reading", at, len(data))
         return rows
 

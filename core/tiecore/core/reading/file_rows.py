@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from tiecore.core.arrays import Ints
 from tiecore.core.errors import ReadError
 from tiecore.core.job import Job
-from tiecore.core.reading.options import ReadLimits, ReadOptions
+from tiecore.core.reading.read_options import ReadLimits, ReadOptions
 
 Mask = NDArray[np.bool_]
 

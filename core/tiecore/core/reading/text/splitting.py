@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from tiecore.core.errors import ReadError
 from tiecore.core.job import Job
-from tiecore.core.reading.decoding import Text
-from tiecore.core.reading.rows import ROWS_PER_CHECK
+from tiecore.core.reading.file_rows import ROWS_PER_CHECK
+from tiecore.core.reading.opening.decoding import Text
 
 SPACES = b" "
 # Columns lined up with two spaces or more, whose labels may hold single ones.

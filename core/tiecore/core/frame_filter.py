@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from tiecore.core.arrays import Ints, to_arrow
 from tiecore.core.errors import InvalidArgumentError
 from tiecore.core.graph import Graph
-from tiecore.core.interop.frames import Columns, end_columns
-from tiecore.core.interop.sequences import edges_from_columns, is_instance
+from tiecore.core.interop.from_frames import Columns, end_columns
+from tiecore.core.interop.from_sequences import edges_from_columns, is_instance
 from tiecore.core.job import Cancel, OnProgress
 from tiecore.core.labels import Labels
 from tiecore.core.parameters import check_query

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.options import Column, ReadOptions
-from tiecore.core.reading.report import counted, listed, shown
+from tiecore.core.reading.read_options import Column, ReadOptions
+from tiecore.core.reading.read_report import counted, listed, shown
 
 
 def asked_names(options: ReadOptions) -> list[str]:

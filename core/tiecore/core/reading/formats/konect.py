@@ -6,13 +6,13 @@ import numpy as np
 
 from tiecore.core.arrays import Ints
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.cells import numbers
-from tiecore.core.reading.columns import choose
-from tiecore.core.reading.decoding import Text
-from tiecore.core.reading.delimited import DelimitedRows, Layout
-from tiecore.core.reading.options import ReadOptions
-from tiecore.core.reading.records import SPACES, Dialect, records
-from tiecore.core.reading.rows import Mask, Reading
+from tiecore.core.reading.file_rows import Mask, Reading
+from tiecore.core.reading.opening.decoding import Text
+from tiecore.core.reading.read_options import ReadOptions
+from tiecore.core.reading.table.cells import numbers
+from tiecore.core.reading.table.choosing import choose
+from tiecore.core.reading.text.delimited import DelimitedRows, Layout
+from tiecore.core.reading.text.splitting import SPACES, Dialect, records
 
 BANNER = re.compile(rb"\s*+%[ \t]*(bip|a?sym)(?![^\s,])([^\r\n]*)", re.IGNORECASE)
 

@@ -14,10 +14,10 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 
 from tiecore.core.errors import ReadError, TiecoreError
-from tiecore.core.reading import columns
-from tiecore.core.reading.heading import SAMPLE_ROWS, Line, find_heading
-from tiecore.core.reading.report import listed, shown
-from tiecore.core.reading.rows import Collector, Mask, Reading, Rows
+from tiecore.core.reading.file_rows import Collector, Mask, Reading, Rows
+from tiecore.core.reading.read_report import listed, shown
+from tiecore.core.reading.table import choosing
+from tiecore.core.reading.table.heading import SAMPLE_ROWS, Line, find_heading
 
 _LAST_ROW = 1 << 20
 _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f])_")
@@ -68,14 +68,14 @@ class SheetRows(Rows):
             sheets = [s for s in sheets if s.title.casefold() == options.sheet.casefold()]
             if not sheets:
                 raise ReadError(f"no sheet {shown(options.sheet)} among {listed(titles)}")
-        wanted = columns.asked_names(options)
+        wanted = choosing.asked_names(options)
         tables = []
         for sheet in [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets:
             sample = list(islice(self._lines(sheet), SAMPLE_ROWS))
             filled = [line for line in sample if line.filled > 1]
             if filled:
                 tables.append((sheet, sample))
-            if len(filled) > 1 and any(columns.has_names(line.cells, wanted) for line in filled):
+            if len(filled) > 1 and any(choosing.has_names(line.cells, wanted) for line in filled):
                 return sheet, sample
         if not tables:
             raise ReadError("no sheet has rows with two columns")

@@ -11,10 +11,8 @@ from typing import IO, Any, cast
 import pyarrow as pa
 
 from tiecore.core.errors import InvalidArgumentError, LimitError, ReadError
-from tiecore.core.reading.formats import read_rows
-from tiecore.core.reading.rows import Reading
-from tiecore.core.reading.selection import Selection, select
-from tiecore.core.reading.unpacking import gather, pieces_of, unpack
+from tiecore.core.reading.file_rows import Reading
+from tiecore.core.reading.opening.archives import gather, pieces_of
 from tiecore.core.writing.escaping import printable
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
@@ -38,11 +36,7 @@ def naming(name: str) -> Iterator[None]:
         raise LimitError(printable(f"{name}: it is too large to hold in memory")) from None
 
 
-def read_source(source: Source, reading: Reading) -> Selection:
-    return select(read_rows(unpack(_load(source, reading), reading), reading), reading)
-
-
-def _load(source: Source, reading: Reading) -> bytes:
+def load(source: Source, reading: Reading) -> bytes:
     if isinstance(source, bytes | bytearray | memoryview):
         reading.limits.check_unpacked(len(source))
         return bytes(source)

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from tiecore.core.arrays import Ints, to_arrow, to_ints
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.report import shown
-from tiecore.core.reading.rows import Mask, text_array
+from tiecore.core.reading.file_rows import Mask, text_array
+from tiecore.core.reading.read_report import shown
 
 # Up to this many values, plain Python is quicker than importing pyarrow.compute.
 FEW = 20_000

@@ -10,9 +10,9 @@ import pyarrow.parquet as pq
 
 from tiecore.core.arrays import to_arrow
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.columns import choose
-from tiecore.core.reading.report import shown
-from tiecore.core.reading.rows import Collector, Mask, Reading, Rows
+from tiecore.core.reading.file_rows import Collector, Mask, Reading, Rows
+from tiecore.core.reading.read_report import shown
+from tiecore.core.reading.table.choosing import choose
 
 _BATCH_ROWS = 1 << 18
 _EXACT_FLOATS = {16: 2.0**11, 32: 2.0**24, 64: 2.0**53}

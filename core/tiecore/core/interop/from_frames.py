@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from tiecore.core.edge_list import EdgeList
 from tiecore.core.errors import InvalidArgumentError
-from tiecore.core.interop.sequences import edges_from_columns, is_instance, label_column
+from tiecore.core.interop.from_sequences import edges_from_columns, is_instance, label_column
 
 Columns = Sequence[str | int] | None
 

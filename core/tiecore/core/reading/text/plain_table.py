@@ -1,13 +1,13 @@
 """Delimited text that says nothing of itself, so that its layout is guessed."""
 
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.decoding import Text
-from tiecore.core.reading.delimited import DelimitedRows, Layout
-from tiecore.core.reading.heading import Heading, Line, commonest, find_heading, is_number
-from tiecore.core.reading.records import Record
-from tiecore.core.reading.report import counted
-from tiecore.core.reading.rows import FirstRow, Reading
-from tiecore.core.reading.sniffing import in_words, sniff
+from tiecore.core.reading.file_rows import FirstRow, Reading
+from tiecore.core.reading.opening.decoding import Text
+from tiecore.core.reading.read_report import counted
+from tiecore.core.reading.table.heading import Heading, Line, commonest, find_heading, is_number
+from tiecore.core.reading.text.delimited import DelimitedRows, Layout
+from tiecore.core.reading.text.sniffing import in_words, sniff
+from tiecore.core.reading.text.splitting import Record
 
 # Delimiters that labels hardly ever hold.
 _SAFE = (b"\t", b"::")

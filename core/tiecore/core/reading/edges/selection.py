@@ -7,9 +7,9 @@ import numpy as np
 
 from tiecore.core.edge_list import EdgeList
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.cells import FEW, Cells, encode, numbers
-from tiecore.core.reading.report import ReadReport, counted, shown
-from tiecore.core.reading.rows import FirstRow, Mask, Reading, Rows
+from tiecore.core.reading.file_rows import FirstRow, Mask, Reading, Rows
+from tiecore.core.reading.read_report import ReadReport, counted, shown
+from tiecore.core.reading.table.cells import FEW, Cells, encode, numbers
 from tiecore.core.threads import thread_count
 
 # The line of dashes that Markdown and SQL shells draw under a header.

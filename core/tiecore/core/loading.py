@@ -6,10 +6,11 @@ import pyarrow as pa
 
 from tiecore.core.graph import Graph
 from tiecore.core.job import Cancel, Job, OnProgress
-from tiecore.core.reading.options import Column, ReadLimits, ReadOptions
-from tiecore.core.reading.report import ReadReport
-from tiecore.core.reading.rows import Reading
-from tiecore.core.reading.sources import Source, name_of, naming, read_source
+from tiecore.core.reading.file_rows import Reading
+from tiecore.core.reading.opening.sources import Source, name_of, naming
+from tiecore.core.reading.read_options import Column, ReadLimits, ReadOptions
+from tiecore.core.reading.read_report import ReadReport
+from tiecore.core.reading.stages import read_source
 
 
 def read_graph(

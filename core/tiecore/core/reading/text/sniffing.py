@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.decoding import Text
-from tiecore.core.reading.heading import (
+from tiecore.core.reading.file_rows import Reading
+from tiecore.core.reading.opening.decoding import Text
+from tiecore.core.reading.table.heading import (
     SAMPLE_ROWS,
     WIDEST,
     Line,
@@ -15,8 +16,7 @@ from tiecore.core.reading.heading import (
     commonest,
     is_number,
 )
-from tiecore.core.reading.records import SPACES, WIDE_SPACES, Dialect, lines, records
-from tiecore.core.reading.rows import Reading
+from tiecore.core.reading.text.splitting import SPACES, WIDE_SPACES, Dialect, lines, records
 
 _SAMPLE_BYTES = 1 << 20
 _WORDS = {

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import IO, TYPE_CHECKING, Any
 
 from tiecore.core.errors import LimitError, ReadError, TiecoreError
-from tiecore.core.reading.report import listed, shown
-from tiecore.core.reading.rows import Reading
+from tiecore.core.reading.file_rows import Reading
+from tiecore.core.reading.read_report import listed, shown
 
 if TYPE_CHECKING:
     from zipfile import ZipFile

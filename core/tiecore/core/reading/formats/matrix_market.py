@@ -10,13 +10,13 @@ import pyarrow as pa
 
 from tiecore.core.arrays import Longs, to_arrow
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.cells import encode, numbers
-from tiecore.core.reading.columns import choose
-from tiecore.core.reading.decoding import Text
-from tiecore.core.reading.delimited import DelimitedRows, Layout
-from tiecore.core.reading.records import SPACES, Dialect, Record, records
-from tiecore.core.reading.report import shown
-from tiecore.core.reading.rows import Reading, not_row_shaped, text_array
+from tiecore.core.reading.file_rows import Reading, not_row_shaped, text_array
+from tiecore.core.reading.opening.decoding import Text
+from tiecore.core.reading.read_report import shown
+from tiecore.core.reading.table.cells import encode, numbers
+from tiecore.core.reading.table.choosing import choose
+from tiecore.core.reading.text.delimited import DelimitedRows, Layout
+from tiecore.core.reading.text.splitting import SPACES, Dialect, Record, records
 
 BANNER = re.compile(rb"\s*+%++[ \t]*MatrixMarket\b([^\r\n]*)", re.IGNORECASE)
 

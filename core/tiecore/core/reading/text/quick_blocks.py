@@ -9,8 +9,8 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from tiecore.core.arrays import Longs
-from tiecore.core.reading.records import SPACES, USUAL_COMMENTS, Dialect
-from tiecore.core.reading.rows import Mask
+from tiecore.core.reading.file_rows import Mask
+from tiecore.core.reading.text.splitting import SPACES, USUAL_COMMENTS, Dialect
 from tiecore.core.threads import thread_count
 
 # One irregular row sends its whole block down the slow path, which takes under a second for this.

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from tiecore.core.errors import ReadError
-from tiecore.core.reading import columns
-from tiecore.core.reading.options import ReadOptions
-from tiecore.core.reading.report import counted
-from tiecore.core.reading.rows import FirstRow, Reading
+from tiecore.core.reading.file_rows import FirstRow, Reading
+from tiecore.core.reading.read_options import ReadOptions
+from tiecore.core.reading.read_report import counted
+from tiecore.core.reading.table import choosing
 
 SAMPLE_ROWS = 200
 _LONGEST_TITLE = 30
@@ -91,9 +91,9 @@ def find_heading(sample: list[Line], reading: Reading) -> Heading:
     names = [] if named is not None else _names_in_comment(comments, rows, options)
     width = max(len(row.cells) for row in rows)
     # Names that no row holds are looked for in the first, for a message that lists what is there.
-    in_first = options.header or (options.header is None and columns.asked_names(options))
+    in_first = options.header or (options.header is None and choosing.asked_names(options))
     known = names or (rows[0].cells if in_first else [])
-    positions = columns.choose(known, width, options, _default_columns(rows, names))
+    positions = choosing.choose(known, width, options, _default_columns(rows, names))
     if names or options.header is False:
         first_row = FirstRow.DATA
     else:
@@ -102,18 +102,18 @@ def find_heading(sample: list[Line], reading: Reading) -> Heading:
 
 
 def _row_with_names(rows: list[Line], options: ReadOptions) -> int | None:
-    wanted = columns.asked_names(options)
+    wanted = choosing.asked_names(options)
     if not wanted or options.header is False:
         return None
     top = rows[: _LONGEST_TITLE if options.skip_rows is None else 1]
     found = (
-        i for i, row in enumerate(top) if row.filled > 1 and columns.has_names(row.cells, wanted)
+        i for i, row in enumerate(top) if row.filled > 1 and choosing.has_names(row.cells, wanted)
     )
     return next(found, None)
 
 
 def _usual_names(line: Line) -> int:
-    return sum(_USUAL_NAME.fullmatch(columns.folded(cell)) is not None for cell in line.cells)
+    return sum(_USUAL_NAME.fullmatch(choosing.folded(cell)) is not None for cell in line.cells)
 
 
 def _heads_numbers(rows: Sequence[Line]) -> bool:
@@ -180,16 +180,16 @@ def _is_caption(line: Line) -> bool:
 
 def _names_in_comment(comments: list[Line], rows: list[Line], options: ReadOptions) -> list[str]:
     """The columns' names from a comment above the table, as in SNAP's files."""
-    if options.header is not None and not columns.asked_names(options):
+    if options.header is not None and not choosing.asked_names(options):
         return []
-    wanted = columns.asked_names(options)
+    wanted = choosing.asked_names(options)
     width = commonest(len(row.cells) for row in rows)
     for comment in reversed(comments[-_LONGEST_TITLE:]):
         cells = [cell.strip("#%/\"' ") for cell in comment.cells]
         names = cells[1:] if cells and not cells[0] and len(cells) > width else cells
         if len(names) != width:
             continue
-        if wanted and columns.has_names(names, wanted):
+        if wanted and choosing.has_names(names, wanted):
             return names
         if not wanted and _usual_names(replace(comment, cells=names)) > 1:
             return [] if _looks_like_header(rows) else names
@@ -223,7 +223,7 @@ def _guess_first_row(rows: list[Line], positions: list[int]) -> FirstRow:
         return FirstRow.MAY_BE_HEADER
     if not all(labels) or any(map(is_number, labels)):
         return FirstRow.DATA
-    if all(_USUAL_NAME.fullmatch(columns.folded(label)) for label in labels):
+    if all(_USUAL_NAME.fullmatch(choosing.folded(label)) for label in labels):
         return FirstRow.LOOKS_LIKE_HEADER
     if _heads_numbers(rows):
         return FirstRow.LOOKS_LIKE_HEADER

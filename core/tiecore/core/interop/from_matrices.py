@@ -9,7 +9,7 @@ from tiecore.core.arrays import to_arrow
 from tiecore.core.distinct import distinct
 from tiecore.core.edge_list import EdgeList
 from tiecore.core.errors import InvalidArgumentError
-from tiecore.core.interop.sequences import is_instance
+from tiecore.core.interop.from_sequences import is_instance
 
 
 def edges_from_matrix(matrix: Any) -> EdgeList:

@@ -14,12 +14,12 @@ import numpy as np
 
 from tiecore.core.arrays import Longs
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.columns import choose, folded
-from tiecore.core.reading.decoding import Text
-from tiecore.core.reading.delimited import LineRows
-from tiecore.core.reading.heading import SAMPLE_ROWS
-from tiecore.core.reading.records import lines
-from tiecore.core.reading.rows import Collector, Reading
+from tiecore.core.reading.file_rows import Collector, Reading
+from tiecore.core.reading.opening.decoding import Text
+from tiecore.core.reading.table.choosing import choose, folded
+from tiecore.core.reading.table.heading import SAMPLE_ROWS
+from tiecore.core.reading.text.delimited import LineRows
+from tiecore.core.reading.text.splitting import lines
 
 # Not `{5E1F...},tea` or `[deleted],tea`, which start rows of delimited text.
 BANNER = re.compile(

@@ -1,0 +1,1 @@
+"""Stage 3: from rows to edges, and what is doubtful about them."""

@@ -1,0 +1,1 @@
+"""Stage 2: telling the format, and the parser of each that gives `Rows`."""

@@ -1,0 +1,1 @@
+"""Stage 1: from a path, a stream or an archive to bytes, and from bytes to text."""
