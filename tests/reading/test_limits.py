@@ -13,7 +13,7 @@ import pyarrow as pa
 import pytest
 
 from tests.reading.files import SQUARE, SQUARE_CSV, edges, parquet, read, workbook, zipped
-from tiecore.core import reading
+from tiecore.core import loading
 from tiecore.core.errors import CancelledError, LimitError, ReadError
 
 MB = 1 << 20
@@ -101,5 +101,5 @@ def test_cancelling_stops_after_the_block_in_hand():
         cancel.set()
 
     with pytest.raises(CancelledError):
-        reading.read(ROWS * 2, progress=progress, cancel=cancel)
+        loading.read(ROWS * 2, progress=progress, cancel=cancel)
     assert len(seen) == 1

@@ -34,6 +34,9 @@ class GraphInfo(_message.Message):
     SIZE_BYTES_FIELD_NUMBER: _builtins.int
     INDEXES_FIELD_NUMBER: _builtins.int
     TRAINED_FIELD_NUMBER: _builtins.int
+    UPPER_COLUMN_FIELD_NUMBER: _builtins.int
+    LOWER_COLUMN_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Its name."""
     revision: _builtins.int
@@ -50,9 +53,17 @@ class GraphInfo(_message.Message):
     """The memory that it takes, indexes included."""
     trained: _builtins.bool
     """Whether METHOD_HYBRID can answer."""
+    upper_column: _builtins.str
+    """What the user calls the upper layer: its column's name, or else `upper`."""
+    lower_column: _builtins.str
+    """What the user calls the lower layer: its column's name, or else `lower`."""
     @_builtins.property
     def indexes(self) -> _containers.RepeatedCompositeFieldContainer[_indexes_pb2.IndexInfo]:
         """The indexes that are built, whole or in part."""
+
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was doubtful when the graph was read, each with its cause and its cure."""
 
     def __init__(
         self,
@@ -65,10 +76,13 @@ class GraphInfo(_message.Message):
         size_bytes: _builtins.int = ...,
         indexes: _abc.Iterable[_indexes_pb2.IndexInfo] | None = ...,
         trained: _builtins.bool = ...,
+        upper_column: _builtins.str = ...,
+        lower_column: _builtins.str = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["edge_count", b"edge_count", "indexes", b"indexes", "lower_count", b"lower_count", "name", b"name", "revision", b"revision", "size_bytes", b"size_bytes", "trained", b"trained", "upper_count", b"upper_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["edge_count", b"edge_count", "indexes", b"indexes", "lower_column", b"lower_column", "lower_count", b"lower_count", "name", b"name", "notes", b"notes", "revision", b"revision", "size_bytes", b"size_bytes", "trained", b"trained", "upper_column", b"upper_column", "upper_count", b"upper_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -91,6 +105,10 @@ class CreateGraphRequest(_message.Message):
     LABELS_FIELD_NUMBER: _builtins.int
     PACKED_EDGES_FIELD_NUMBER: _builtins.int
     LAST_FIELD_NUMBER: _builtins.int
+    NEXT_FILE_FIELD_NUMBER: _builtins.int
+    NAMES_FIELD_NUMBER: _builtins.int
+    COLUMNS_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """First message only. 1 to 100 ASCII letters, digits, `_`, `-` and `.`, starting with a letter
     or a digit.
@@ -102,6 +120,11 @@ class CreateGraphRequest(_message.Message):
     last: _builtins.bool
     """Must be true in the final message. Without it the upload counts as broken off, and leaves
     nothing.
+    """
+    next_file: _builtins.str
+    """If set, this message's `data` starts a file of this name, and ends any file before it. All
+    files are read with the same options, as one graph. Folders such as `day=2024-03-01/` in the
+    name are columns. Never a path on the server.
     """
     @_builtins.property
     def file(self) -> Global___FileOptions:
@@ -119,6 +142,18 @@ class CreateGraphRequest(_message.Message):
     def packed_edges(self) -> _common_pb2.PackedEdges:
         """The next edges, as positions in `labels`."""
 
+    @_builtins.property
+    def names(self) -> Global___DisplayNames:
+        """With `labels`: the next piece of their display names."""
+
+    @_builtins.property
+    def columns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """First message only, and not with `data`. None, or what to call the upper and the lower layer."""
+
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """First message only, and not with `data`. What was doubtful when the client read the graph."""
+
     def __init__(
         self,
         *,
@@ -130,14 +165,52 @@ class CreateGraphRequest(_message.Message):
         labels: _common_pb2.LabelTables | None = ...,
         packed_edges: _common_pb2.PackedEdges | None = ...,
         last: _builtins.bool = ...,
+        next_file: _builtins.str | None = ...,
+        names: Global___DisplayNames | None = ...,
+        columns: _abc.Iterable[_builtins.str] | None = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["file", b"file", "labels", b"labels", "packed_edges", b"packed_edges"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_next_file", b"_next_file", "file", b"file", "labels", b"labels", "names", b"names", "next_file", b"next_file", "packed_edges", b"packed_edges"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["data", b"data", "edges", b"edges", "file", b"file", "labels", b"labels", "last", b"last", "name", b"name", "packed_edges", b"packed_edges", "replace", b"replace"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_next_file", b"_next_file", "columns", b"columns", "data", b"data", "edges", b"edges", "file", b"file", "labels", b"labels", "last", b"last", "name", b"name", "names", b"names", "next_file", b"next_file", "notes", b"notes", "packed_edges", b"packed_edges", "replace", b"replace"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__next_file: _TypeAlias = _typing.Literal["next_file"]  # noqa: Y015
+    _WhichOneofArgType__next_file: _TypeAlias = _typing.Literal["_next_file", b"_next_file"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__next_file) -> _WhichOneofReturnType__next_file | None: ...
+
+Global___CreateGraphRequest: _TypeAlias = CreateGraphRequest  # noqa: Y015
+
+@_typing.final
+class DisplayNames(_message.Message):
+    """A piece of the text to show beside labels. Joined in order, a layer has either no names, or one
+    for each of its labels, which may be empty.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UPPER_FIELD_NUMBER: _builtins.int
+    LOWER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def upper(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The next names of the upper layer."""
+
+    @_builtins.property
+    def lower(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The next names of the lower layer."""
+
+    def __init__(
+        self,
+        *,
+        upper: _abc.Iterable[_builtins.str] | None = ...,
+        lower: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["lower", b"lower", "upper", b"upper"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___CreateGraphRequest: _TypeAlias = CreateGraphRequest  # noqa: Y015
+Global___DisplayNames: _TypeAlias = DisplayNames  # noqa: Y015
 
 @_typing.final
 class Edge(_message.Message):
@@ -184,10 +257,22 @@ class FileOptions(_message.Message):
     SHEET_FIELD_NUMBER: _builtins.int
     MIN_VALUE_FIELD_NUMBER: _builtins.int
     STRICT_FIELD_NUMBER: _builtins.int
+    MORE_MIN_VALUES_FIELD_NUMBER: _builtins.int
+    LAYOUT_FIELD_NUMBER: _builtins.int
+    SPLIT_FIELD_NUMBER: _builtins.int
+    NAMES_FIELD_NUMBER: _builtins.int
+    TIME_FIELD_NUMBER: _builtins.int
+    SINCE_FIELD_NUMBER: _builtins.int
+    UNTIL_FIELD_NUMBER: _builtins.int
+    TIME_FORMAT_FIELD_NUMBER: _builtins.int
+    TIME_ZONE_FIELD_NUMBER: _builtins.int
+    KEEP_TYPES_FIELD_NUMBER: _builtins.int
+    ESCAPE_FIELD_NUMBER: _builtins.int
+    MISSING_FIELD_NUMBER: _builtins.int
     file_name: _builtins.str
     """The file's name, for messages and as a hint of its format. Never a path on the server."""
     format: _builtins.str
-    """One of `text`, `konect`, `mtx`, `pajek`, `parquet`, `jsonl` and `xlsx`."""
+    """One of `text`, `konect`, `mtx`, `pajek`, `parquet`, `arrow`, `orc`, `json`, `jsonl` and `xlsx`."""
     delimiter: _builtins.str
     """What separates fields, or its name, such as `tab`. A space means runs of them."""
     header: _builtins.bool
@@ -201,11 +286,34 @@ class FileOptions(_message.Message):
     quote: _builtins.str
     """The character that quotes a field; empty for none."""
     member: _builtins.str
-    """The file to read from an archive."""
+    """The file to read from an archive, or a pattern such as `*.csv` for several."""
     sheet: _builtins.str
     """The sheet to read from a workbook."""
     strict: _builtins.bool
-    """Refuse a row that lacks a label, instead of skipping it."""
+    """Refuse a row that lacks a label, instead of skipping it, and a file that would get a note."""
+    layout: _builtins.str
+    """`edges`: each row is an edge. `matrix`: a cell that is neither zero nor empty joins its row's
+    and its column's name. `lists`: a row is an upper vertex and its neighbours. `baskets`: a row
+    is the neighbours of an upper vertex, which is labelled by the row's number.
+    """
+    split: _builtins.str
+    """What separates several labels in a cell of the lower column."""
+    time: _builtins.str
+    """The column of the rows' times, by name or position."""
+    since: _builtins.str
+    """Leave out the rows before this time: ISO 8601, or Unix seconds or milliseconds."""
+    until: _builtins.str
+    """Leave out the rows at this time and after it."""
+    time_format: _builtins.str
+    """How the column writes times: `day-first`, `month-first`, `seconds`, `milliseconds`, or a
+    strptime pattern such as `%d.%m.%y`.
+    """
+    time_zone: _builtins.str
+    """The zone of times that name none, such as `Europe/Berlin` or `+02:00`. The default is UTC."""
+    keep_types: _builtins.bool
+    """Keep a layer's labels as integers where the file has integers. Otherwise labels are text."""
+    escape: _builtins.str
+    """The character that takes the meaning from a quote or delimiter after it; empty for none."""
     @_builtins.property
     def columns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """None, for the first two, or the upper and the lower layer's column: each a name, or a
@@ -215,6 +323,18 @@ class FileOptions(_message.Message):
     @_builtins.property
     def min_value(self) -> Global___MinValue:
         """Leave out the rows with too little in a column."""
+
+    @_builtins.property
+    def more_min_values(self) -> _containers.RepeatedCompositeFieldContainer[Global___MinValue]:
+        """Further minimums, like `min_value`. A row must reach all of them."""
+
+    @_builtins.property
+    def names(self) -> _containers.RepeatedCompositeFieldContainer[Global___NameColumn]:
+        """For one layer or both, a column to show beside the labels."""
+
+    @_builtins.property
+    def missing(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The values that stand for a missing label, such as `NULL`. Their rows are skipped."""
 
     def __init__(
         self,
@@ -232,10 +352,22 @@ class FileOptions(_message.Message):
         sheet: _builtins.str | None = ...,
         min_value: Global___MinValue | None = ...,
         strict: _builtins.bool = ...,
+        more_min_values: _abc.Iterable[Global___MinValue] | None = ...,
+        layout: _builtins.str | None = ...,
+        split: _builtins.str | None = ...,
+        names: _abc.Iterable[Global___NameColumn] | None = ...,
+        time: _builtins.str | None = ...,
+        since: _builtins.str | None = ...,
+        until: _builtins.str | None = ...,
+        time_format: _builtins.str | None = ...,
+        time_zone: _builtins.str | None = ...,
+        keep_types: _builtins.bool = ...,
+        escape: _builtins.str | None = ...,
+        missing: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_comment", b"_comment", "_delimiter", b"_delimiter", "_encoding", b"_encoding", "_format", b"_format", "_header", b"_header", "_member", b"_member", "_quote", b"_quote", "_sheet", b"_sheet", "_skip_rows", b"_skip_rows", "comment", b"comment", "delimiter", b"delimiter", "encoding", b"encoding", "format", b"format", "header", b"header", "member", b"member", "min_value", b"min_value", "quote", b"quote", "sheet", b"sheet", "skip_rows", b"skip_rows"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_comment", b"_comment", "_delimiter", b"_delimiter", "_encoding", b"_encoding", "_escape", b"_escape", "_format", b"_format", "_header", b"_header", "_layout", b"_layout", "_member", b"_member", "_quote", b"_quote", "_sheet", b"_sheet", "_since", b"_since", "_skip_rows", b"_skip_rows", "_split", b"_split", "_time", b"_time", "_time_format", b"_time_format", "_time_zone", b"_time_zone", "_until", b"_until", "comment", b"comment", "delimiter", b"delimiter", "encoding", b"encoding", "escape", b"escape", "format", b"format", "header", b"header", "layout", b"layout", "member", b"member", "min_value", b"min_value", "quote", b"quote", "sheet", b"sheet", "since", b"since", "skip_rows", b"skip_rows", "split", b"split", "time", b"time", "time_format", b"time_format", "time_zone", b"time_zone", "until", b"until"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_comment", b"_comment", "_delimiter", b"_delimiter", "_encoding", b"_encoding", "_format", b"_format", "_header", b"_header", "_member", b"_member", "_quote", b"_quote", "_sheet", b"_sheet", "_skip_rows", b"_skip_rows", "columns", b"columns", "comment", b"comment", "delimiter", b"delimiter", "encoding", b"encoding", "file_name", b"file_name", "format", b"format", "header", b"header", "member", b"member", "min_value", b"min_value", "quote", b"quote", "sheet", b"sheet", "skip_rows", b"skip_rows", "strict", b"strict"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_comment", b"_comment", "_delimiter", b"_delimiter", "_encoding", b"_encoding", "_escape", b"_escape", "_format", b"_format", "_header", b"_header", "_layout", b"_layout", "_member", b"_member", "_quote", b"_quote", "_sheet", b"_sheet", "_since", b"_since", "_skip_rows", b"_skip_rows", "_split", b"_split", "_time", b"_time", "_time_format", b"_time_format", "_time_zone", b"_time_zone", "_until", b"_until", "columns", b"columns", "comment", b"comment", "delimiter", b"delimiter", "encoding", b"encoding", "escape", b"escape", "file_name", b"file_name", "format", b"format", "header", b"header", "keep_types", b"keep_types", "layout", b"layout", "member", b"member", "min_value", b"min_value", "missing", b"missing", "more_min_values", b"more_min_values", "names", b"names", "quote", b"quote", "sheet", b"sheet", "since", b"since", "skip_rows", b"skip_rows", "split", b"split", "strict", b"strict", "time", b"time", "time_format", b"time_format", "time_zone", b"time_zone", "until", b"until"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__comment: _TypeAlias = _typing.Literal["comment"]  # noqa: Y015
     _WhichOneofArgType__comment: _TypeAlias = _typing.Literal["_comment", b"_comment"]  # noqa: Y015
@@ -243,18 +375,34 @@ class FileOptions(_message.Message):
     _WhichOneofArgType__delimiter: _TypeAlias = _typing.Literal["_delimiter", b"_delimiter"]  # noqa: Y015
     _WhichOneofReturnType__encoding: _TypeAlias = _typing.Literal["encoding"]  # noqa: Y015
     _WhichOneofArgType__encoding: _TypeAlias = _typing.Literal["_encoding", b"_encoding"]  # noqa: Y015
+    _WhichOneofReturnType__escape: _TypeAlias = _typing.Literal["escape"]  # noqa: Y015
+    _WhichOneofArgType__escape: _TypeAlias = _typing.Literal["_escape", b"_escape"]  # noqa: Y015
     _WhichOneofReturnType__format: _TypeAlias = _typing.Literal["format"]  # noqa: Y015
     _WhichOneofArgType__format: _TypeAlias = _typing.Literal["_format", b"_format"]  # noqa: Y015
     _WhichOneofReturnType__header: _TypeAlias = _typing.Literal["header"]  # noqa: Y015
     _WhichOneofArgType__header: _TypeAlias = _typing.Literal["_header", b"_header"]  # noqa: Y015
+    _WhichOneofReturnType__layout: _TypeAlias = _typing.Literal["layout"]  # noqa: Y015
+    _WhichOneofArgType__layout: _TypeAlias = _typing.Literal["_layout", b"_layout"]  # noqa: Y015
     _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
     _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
     _WhichOneofReturnType__quote: _TypeAlias = _typing.Literal["quote"]  # noqa: Y015
     _WhichOneofArgType__quote: _TypeAlias = _typing.Literal["_quote", b"_quote"]  # noqa: Y015
     _WhichOneofReturnType__sheet: _TypeAlias = _typing.Literal["sheet"]  # noqa: Y015
     _WhichOneofArgType__sheet: _TypeAlias = _typing.Literal["_sheet", b"_sheet"]  # noqa: Y015
+    _WhichOneofReturnType__since: _TypeAlias = _typing.Literal["since"]  # noqa: Y015
+    _WhichOneofArgType__since: _TypeAlias = _typing.Literal["_since", b"_since"]  # noqa: Y015
     _WhichOneofReturnType__skip_rows: _TypeAlias = _typing.Literal["skip_rows"]  # noqa: Y015
     _WhichOneofArgType__skip_rows: _TypeAlias = _typing.Literal["_skip_rows", b"_skip_rows"]  # noqa: Y015
+    _WhichOneofReturnType__split: _TypeAlias = _typing.Literal["split"]  # noqa: Y015
+    _WhichOneofArgType__split: _TypeAlias = _typing.Literal["_split", b"_split"]  # noqa: Y015
+    _WhichOneofReturnType__time: _TypeAlias = _typing.Literal["time"]  # noqa: Y015
+    _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
+    _WhichOneofReturnType__time_format: _TypeAlias = _typing.Literal["time_format"]  # noqa: Y015
+    _WhichOneofArgType__time_format: _TypeAlias = _typing.Literal["_time_format", b"_time_format"]  # noqa: Y015
+    _WhichOneofReturnType__time_zone: _TypeAlias = _typing.Literal["time_zone"]  # noqa: Y015
+    _WhichOneofArgType__time_zone: _TypeAlias = _typing.Literal["_time_zone", b"_time_zone"]  # noqa: Y015
+    _WhichOneofReturnType__until: _TypeAlias = _typing.Literal["until"]  # noqa: Y015
+    _WhichOneofArgType__until: _TypeAlias = _typing.Literal["_until", b"_until"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__comment) -> _WhichOneofReturnType__comment | None: ...
     @_typing.overload
@@ -262,9 +410,13 @@ class FileOptions(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__encoding) -> _WhichOneofReturnType__encoding | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__escape) -> _WhichOneofReturnType__escape | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__format) -> _WhichOneofReturnType__format | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__header) -> _WhichOneofReturnType__header | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__layout) -> _WhichOneofReturnType__layout | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
     @_typing.overload
@@ -272,9 +424,47 @@ class FileOptions(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__sheet) -> _WhichOneofReturnType__sheet | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__since) -> _WhichOneofReturnType__since | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__skip_rows) -> _WhichOneofReturnType__skip_rows | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__split) -> _WhichOneofReturnType__split | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__time) -> _WhichOneofReturnType__time | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__time_format) -> _WhichOneofReturnType__time_format | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__time_zone) -> _WhichOneofReturnType__time_zone | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__until) -> _WhichOneofReturnType__until | None: ...
 
 Global___FileOptions: _TypeAlias = FileOptions  # noqa: Y015
+
+@_typing.final
+class NameColumn(_message.Message):
+    """A column whose text is shown beside a layer's labels."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COLUMN_FIELD_NUMBER: _builtins.int
+    NAMES_FIELD_NUMBER: _builtins.int
+    column: _builtins.str
+    """The layer's own column, by name or position."""
+    names: _builtins.str
+    """The column with the text, by name or position."""
+    def __init__(
+        self,
+        *,
+        column: _builtins.str = ...,
+        names: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["column", b"column", "names", b"names"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NameColumn: _TypeAlias = NameColumn  # noqa: Y015
 
 @_typing.final
 class MinValue(_message.Message):
@@ -310,21 +500,27 @@ class CreateGraphResponse(_message.Message):
 
     GRAPH_FIELD_NUMBER: _builtins.int
     READ_REPORT_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
     read_report: _builtins.str
     """For a file, one line that says what was read: columns, header, edges, repeats, skipped rows."""
     @_builtins.property
     def graph(self) -> Global___GraphInfo:
         """The new graph."""
 
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was doubtful about the file, each with its cause and its cure. None for a clean file."""
+
     def __init__(
         self,
         *,
         graph: Global___GraphInfo | None = ...,
         read_report: _builtins.str = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "read_report", b"read_report"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "notes", b"notes", "read_report", b"read_report"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -378,16 +574,22 @@ class DescribeGraphRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     GRAPH_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
+    revision: _builtins.int
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if the server no longer
+    keeps it.
+    """
     def __init__(
         self,
         *,
         graph: _builtins.str = ...,
+        revision: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -464,19 +666,23 @@ class ListLabelsRequest(_message.Message):
 
     GRAPH_FIELD_NUMBER: _builtins.int
     REVISION_FIELD_NUMBER: _builtins.int
+    WITH_NAMES_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     revision: _builtins.int
     """If not 0, fail with REVISION_CHANGED unless the graph is at this revision."""
+    with_names: _builtins.bool
+    """Send the display names too."""
     def __init__(
         self,
         *,
         graph: _builtins.str = ...,
         revision: _builtins.int = ...,
+        with_names: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "revision", b"revision", "with_names", b"with_names"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -490,21 +696,27 @@ class ListLabelsResponse(_message.Message):
 
     REVISION_FIELD_NUMBER: _builtins.int
     LABELS_FIELD_NUMBER: _builtins.int
+    NAMES_FIELD_NUMBER: _builtins.int
     revision: _builtins.int
     """The revision that the tables belong to."""
     @_builtins.property
     def labels(self) -> _common_pb2.LabelTables:
         """The next labels."""
 
+    @_builtins.property
+    def names(self) -> Global___DisplayNames:
+        """If asked for, the next display names of the labels that are sent."""
+
     def __init__(
         self,
         *,
         revision: _builtins.int = ...,
         labels: _common_pb2.LabelTables | None = ...,
+        names: Global___DisplayNames | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["labels", b"labels"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["labels", b"labels", "names", b"names"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["labels", b"labels", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["labels", b"labels", "names", b"names", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
