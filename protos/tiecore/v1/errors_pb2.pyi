@@ -37,7 +37,7 @@ class _ErrorReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ErrorReas
     ERROR_REASON_MISSING_INDEX: _ErrorReason.ValueType  # 6
     """FAILED_PRECONDITION: the method needs an index, or a trained chooser, that is missing."""
     ERROR_REASON_REVISION_CHANGED: _ErrorReason.ValueType  # 7
-    """ABORTED: the graph is no longer at the revision that the call asked for or began with."""
+    """ABORTED: the revision that the call asked for, expected or began with is gone."""
     ERROR_REASON_LIMIT: _ErrorReason.ValueType  # 8
     """RESOURCE_EXHAUSTED: the call passes one of the server's limits, which the message names."""
     ERROR_REASON_UNAUTHENTICATED: _ErrorReason.ValueType  # 9
@@ -74,7 +74,7 @@ ERROR_REASON_GRAPH_EXISTS: ErrorReason.ValueType  # 5
 ERROR_REASON_MISSING_INDEX: ErrorReason.ValueType  # 6
 """FAILED_PRECONDITION: the method needs an index, or a trained chooser, that is missing."""
 ERROR_REASON_REVISION_CHANGED: ErrorReason.ValueType  # 7
-"""ABORTED: the graph is no longer at the revision that the call asked for or began with."""
+"""ABORTED: the revision that the call asked for, expected or began with is gone."""
 ERROR_REASON_LIMIT: ErrorReason.ValueType  # 8
 """RESOURCE_EXHAUSTED: the call passes one of the server's limits, which the message names."""
 ERROR_REASON_UNAUTHENTICATED: ErrorReason.ValueType  # 9

@@ -85,6 +85,7 @@ class QueryRequest(_message.Message):
     REVISION_FIELD_NUMBER: _builtins.int
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
+    HELD_LABELS_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     alpha: _builtins.int
@@ -106,13 +107,17 @@ class QueryRequest(_message.Message):
     without_vertices: _builtins.bool
     """Leave the vertices out."""
     revision: _builtins.int
-    """If not 0, fail with REVISION_CHANGED unless the graph is at this revision."""
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
     packed: _builtins.bool
     """Send vertices and edges as ids instead of labels, which is much quicker for large answers."""
     labels_revision: _builtins.int
     """With `packed`: the revision whose label tables the caller holds, or 0. If another revision
     answers, its tables come with the answer.
     """
+    @_builtins.property
+    def held_labels(self) -> _common_pb2.HeldLabels:
+        """With `packed`: how much the caller holds of the label tables of `labels_revision`."""
+
     def __init__(
         self,
         *,
@@ -129,10 +134,11 @@ class QueryRequest(_message.Message):
         revision: _builtins.int = ...,
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
+        held_labels: _common_pb2.HeldLabels | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["held_labels", b"held_labels"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "graph", b"graph", "labels_revision", b"labels_revision", "method", b"method", "packed", b"packed", "revision", b"revision", "tau", b"tau", "with_clustering", b"with_clustering", "with_edge_count", b"with_edge_count", "with_edges", b"with_edges", "with_progress", b"with_progress", "without_vertices", b"without_vertices"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "method", b"method", "packed", b"packed", "revision", b"revision", "tau", b"tau", "with_clustering", b"with_clustering", "with_edge_count", b"with_edge_count", "with_edges", b"with_edges", "with_progress", b"with_progress", "without_vertices", b"without_vertices"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -296,6 +302,174 @@ class CoreEdge(_message.Message):
 Global___CoreEdge: _TypeAlias = CoreEdge  # noqa: Y015
 
 @_typing.final
+class QueryManyRequest(_message.Message):
+    """Asks for many cores, all from one revision."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GRAPH_FIELD_NUMBER: _builtins.int
+    QUERIES_FIELD_NUMBER: _builtins.int
+    METHOD_FIELD_NUMBER: _builtins.int
+    WITH_EDGE_COUNT_FIELD_NUMBER: _builtins.int
+    WITHOUT_VERTICES_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
+    PACKED_FIELD_NUMBER: _builtins.int
+    LABELS_REVISION_FIELD_NUMBER: _builtins.int
+    HELD_LABELS_FIELD_NUMBER: _builtins.int
+    graph: _builtins.str
+    """The graph's name."""
+    method: Global___Method.ValueType
+    """How to find each core."""
+    with_edge_count: _builtins.bool
+    """Also count each core's edges."""
+    without_vertices: _builtins.bool
+    """Leave the vertices out."""
+    revision: _builtins.int
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
+    packed: _builtins.bool
+    """Send vertices as ids instead of labels."""
+    labels_revision: _builtins.int
+    """With `packed`: the revision whose label tables the caller holds, or 0."""
+    @_builtins.property
+    def queries(self) -> _containers.RepeatedCompositeFieldContainer[Global___CoreQuery]:
+        """The cores wanted; at most 50,000. If one is out of range, none is answered."""
+
+    @_builtins.property
+    def held_labels(self) -> _common_pb2.HeldLabels:
+        """With `packed`: how much the caller holds of the label tables of `labels_revision`."""
+
+    def __init__(
+        self,
+        *,
+        graph: _builtins.str = ...,
+        queries: _abc.Iterable[Global___CoreQuery] | None = ...,
+        method: Global___Method.ValueType = ...,
+        with_edge_count: _builtins.bool = ...,
+        without_vertices: _builtins.bool = ...,
+        revision: _builtins.int = ...,
+        packed: _builtins.bool = ...,
+        labels_revision: _builtins.int = ...,
+        held_labels: _common_pb2.HeldLabels | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["held_labels", b"held_labels"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "method", b"method", "packed", b"packed", "queries", b"queries", "revision", b"revision", "with_edge_count", b"with_edge_count", "without_vertices", b"without_vertices"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___QueryManyRequest: _TypeAlias = QueryManyRequest  # noqa: Y015
+
+@_typing.final
+class CoreQuery(_message.Message):
+    """The parameters of one core."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ALPHA_FIELD_NUMBER: _builtins.int
+    BETA_FIELD_NUMBER: _builtins.int
+    TAU_FIELD_NUMBER: _builtins.int
+    alpha: _builtins.int
+    """The strong ties that an upper vertex needs; at least 1."""
+    beta: _builtins.int
+    """The strong ties that a lower vertex needs; at least 1."""
+    tau: _builtins.int
+    """The butterflies that make a tie strong; 0 gives the plain (α,β)-core."""
+    def __init__(
+        self,
+        *,
+        alpha: _builtins.int = ...,
+        beta: _builtins.int = ...,
+        tau: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "tau", b"tau"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CoreQuery: _TypeAlias = CoreQuery  # noqa: Y015
+
+@_typing.final
+class QueryManyResponse(_message.Message):
+    """Some of the cores of a batch. There is at least one message, and all label tables come before
+    the first core.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REVISION_FIELD_NUMBER: _builtins.int
+    LABELS_FIELD_NUMBER: _builtins.int
+    CORES_FIELD_NUMBER: _builtins.int
+    revision: _builtins.int
+    """The revision of the graph that all cores come from. The same in every message."""
+    @_builtins.property
+    def labels(self) -> _common_pb2.LabelTables:
+        """With `packed`: the next piece of the label tables, unless the caller holds them."""
+
+    @_builtins.property
+    def cores(self) -> _containers.RepeatedCompositeFieldContainer[Global___CorePiece]:
+        """The next cores, in the order of the queries. A large one is cut into several pieces."""
+
+    def __init__(
+        self,
+        *,
+        revision: _builtins.int = ...,
+        labels: _common_pb2.LabelTables | None = ...,
+        cores: _abc.Iterable[Global___CorePiece] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["labels", b"labels"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cores", b"cores", "labels", b"labels", "revision", b"revision"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___QueryManyResponse: _TypeAlias = QueryManyResponse  # noqa: Y015
+
+@_typing.final
+class CorePiece(_message.Message):
+    """A core, or a part of one. The core is whole once it has the vertices that its summary counts."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SUMMARY_FIELD_NUMBER: _builtins.int
+    UPPER_FIELD_NUMBER: _builtins.int
+    LOWER_FIELD_NUMBER: _builtins.int
+    UPPER_IDS_FIELD_NUMBER: _builtins.int
+    LOWER_IDS_FIELD_NUMBER: _builtins.int
+    upper_ids: _builtins.bytes
+    """With `packed`, in place of `upper`: ids as little-endian uint32."""
+    lower_ids: _builtins.bytes
+    """With `packed`, in place of `lower`: ids as little-endian uint32."""
+    @_builtins.property
+    def summary(self) -> Global___CoreSummary:
+        """Set where the next query's core begins. A piece without it goes on with the same core."""
+
+    @_builtins.property
+    def upper(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The next upper vertices, in the order of the label table."""
+
+    @_builtins.property
+    def lower(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The next lower vertices, in the order of the label table."""
+
+    def __init__(
+        self,
+        *,
+        summary: Global___CoreSummary | None = ...,
+        upper: _abc.Iterable[_builtins.str] | None = ...,
+        lower: _abc.Iterable[_builtins.str] | None = ...,
+        upper_ids: _builtins.bytes = ...,
+        lower_ids: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["summary", b"summary"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["lower", b"lower", "lower_ids", b"lower_ids", "summary", b"summary", "upper", b"upper", "upper_ids", b"upper_ids"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CorePiece: _TypeAlias = CorePiece  # noqa: Y015
+
+@_typing.final
 class BitrussRequest(_message.Message):
     """Asks for the largest subgraph in which every edge is in at least k butterflies."""
 
@@ -305,6 +479,8 @@ class BitrussRequest(_message.Message):
     K_FIELD_NUMBER: _builtins.int
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
+    HELD_LABELS_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     k: _builtins.int
@@ -315,6 +491,12 @@ class BitrussRequest(_message.Message):
     """With `packed`: the revision whose label tables the caller holds, or 0. If another revision
     answers, its tables come with the answer.
     """
+    revision: _builtins.int
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
+    @_builtins.property
+    def held_labels(self) -> _common_pb2.HeldLabels:
+        """With `packed`: how much the caller holds of the label tables of `labels_revision`."""
+
     def __init__(
         self,
         *,
@@ -322,10 +504,12 @@ class BitrussRequest(_message.Message):
         k: _builtins.int = ...,
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
+        revision: _builtins.int = ...,
+        held_labels: _common_pb2.HeldLabels | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["held_labels", b"held_labels"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "k", b"k", "labels_revision", b"labels_revision", "packed", b"packed"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "held_labels", b"held_labels", "k", b"k", "labels_revision", b"labels_revision", "packed", b"packed", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -442,16 +626,20 @@ class ComputeStatsRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     GRAPH_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
+    revision: _builtins.int
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
     def __init__(
         self,
         *,
         graph: _builtins.str = ...,
+        revision: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
