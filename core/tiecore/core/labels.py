@@ -1,6 +1,7 @@
 """Vertices as users see them: by label."""
 
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, overload
 
 import numpy as np
@@ -16,13 +17,35 @@ _SHOWN = 8
 _PICKED_SINGLY = 256
 
 
+@dataclass(frozen=True, eq=False)
+class LabelTable:
+    """The labels of one layer, by id.
+
+    Attributes:
+        values: Distinct, never null, and all text or all integers.
+        column: What the user calls the layer.
+        names: Text to show beside each label, or "". Labels beyond its end have none.
+    """
+
+    values: pa.Array
+    column: str = ""
+    names: pa.Array | None = None
+
+    @property
+    def nbytes(self) -> int:
+        return int(self.values.nbytes + (0 if self.names is None else self.names.nbytes))
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+
 class Labels(Sequence[Label]):
     """Some vertices of one layer: a read-only sequence of labels, looked up when first used."""
 
     __slots__ = ("_ids", "_list", "_set", "_table")
 
-    def __init__(self, table: pa.Array, ids: Ints | None = None) -> None:
-        self._table = table
+    def __init__(self, table: LabelTable | pa.Array, ids: Ints | None = None) -> None:
+        self._table = table.values if isinstance(table, LabelTable) else table
         self._ids = ids
         self._list: list[Label] | None = None
         self._set: frozenset[Label] | None = None

@@ -1,0 +1,100 @@
+"""A graph at one revision."""
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from tiecore.core.arrays import Ints
+from tiecore.core.edge_list import EdgeList
+from tiecore.core.engine import Engine
+from tiecore.core.errors import LimitError
+from tiecore.core.kernels.adjacency import MOST_EDGES
+from tiecore.core.kernels.layers import into_layers
+from tiecore.core.kernels.subgraphs import from_pairs
+from tiecore.core.labels import Labels, LabelTable
+
+Triple = tuple[int, int, int]
+
+
+class LazyEngine:
+    """An engine that is made, once, when a call first needs flat arrays."""
+
+    def __init__(self, make: Callable[[], Engine]) -> None:
+        self.made: Engine | None = None
+        self._make: Callable[[], Engine] | None = make
+        self._lock = threading.Lock()
+
+    def get(self) -> Engine:
+        if self.made is None:
+            with self._lock:
+                if self._make is not None:
+                    self.made, self._make = self._make(), None
+        assert self.made is not None
+        return self.made
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """Edges and labels that never change. Indexes may be added, since they change no answer.
+
+    Attributes:
+        upper, lower: The labels by id. After an update, some may be on no edge.
+        source: The engine, or what makes it. Upper id `i` is its vertex `i`, and lower id `i` its
+            vertex `len(upper) + i`.
+        revision: Rises with each update.
+        numbering: Snapshots of one graph that agree in this give a vertex the same id.
+        notes: What was doubtful when the graph was read.
+        watched: For the cores that are known without the engine, what gives their upper and their
+            lower ids, both ascending.
+    """
+
+    upper: LabelTable
+    lower: LabelTable
+    source: Engine | LazyEngine
+    edge_count: int
+    revision: int = 1
+    numbering: int = 1
+    notes: tuple[str, ...] = ()
+    watched: Mapping[Triple, Callable[[], tuple[Ints, Ints]]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, edges: EdgeList) -> Self:
+        if len(edges.upper) > MOST_EDGES:
+            raise LimitError(
+                f"a graph can have {MOST_EDGES:,} edges, not {len(edges.upper):,}; "
+                "filter or split the data first"
+            )
+        upper = LabelTable(edges.upper_labels, "upper")
+        lower = LabelTable(edges.lower_labels, "lower")
+        ends = (np.ascontiguousarray(ids, np.int32) for ids in (edges.upper, edges.lower))
+        whole = from_pairs(*ends, len(upper), len(lower))
+        return cls(upper, lower, Engine(whole), whole.edge_count)
+
+    @property
+    def engine(self) -> Engine:
+        return self.source if isinstance(self.source, Engine) else self.source.get()
+
+    @property
+    def made_engine(self) -> Engine | None:
+        """The engine, unless it has yet to be made. Only then can there be indexes."""
+        return self.source if isinstance(self.source, Engine) else self.source.made
+
+    @property
+    def nbytes(self) -> int:
+        engine = self.made_engine
+        return self.upper.nbytes + self.lower.nbytes + (engine.nbytes if engine else 0)
+
+    def layers(self, vertices: Ints) -> tuple[Labels, Labels]:
+        """Distinct vertices of the engine as each layer's labels, in order."""
+        uppers = len(self.upper)
+        upper, lower = into_layers(vertices, uppers, uppers + len(self.lower))
+        return Labels(self.upper, upper), Labels(self.lower, lower)
+
+    def ends(self) -> tuple[Ints, Ints]:
+        """The ids at both ends of the distinct edges, by upper and then lower vertex."""
+        whole, uppers = self.engine.whole, len(self.upper)
+        upper = np.repeat(np.arange(uppers, dtype=np.int32), whole.degrees()[:uppers])
+        return upper, whole.to[: self.edge_count] - np.int32(uppers)
