@@ -1,0 +1,1 @@
+"""Graphs that change: updates, their revisions, and cores that are kept current."""

@@ -1,0 +1,64 @@
+"""What updating and watching return, the same from the library and from a server."""
+
+from dataclasses import dataclass
+
+from tiecore.core.labels import Label
+
+
+@dataclass(frozen=True)
+class Update:
+    """What an update did.
+
+    Attributes:
+        revision: The revision that it made.
+        added: How many edges are new.
+        removed: How many edges are gone.
+        already_present: How many pairs to add were edges already, or repeats.
+        already_absent: How many pairs to remove were no edges, or repeats.
+        edge_count: The graph's edges at this revision.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(["ann"], ["jam"])
+        >>> update = graph.update(add=[("ann", "jam"), ("bob", "jam")])
+        >>> update.added, update.already_present, update.edge_count
+        (1, 1, 2)
+    """
+
+    revision: int
+    added: int
+    removed: int
+    already_present: int
+    already_absent: int
+    edge_count: int
+
+
+@dataclass(frozen=True)
+class Change:
+    """Who entered and who left a watched core. It is false when there is nothing to act on.
+
+    Attributes:
+        revision: The revision at which the core is, once this change is applied.
+        reset: Whether to forget the core as known so far. Then all of it is listed as entering.
+        upper_in: The labels of the upper vertices that entered.
+        lower_in: The labels of the lower vertices that entered.
+        upper_out: The labels of the upper vertices that left.
+        lower_out: The labels of the lower vertices that left.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(["ann", "ann", "bob"], ["jam", "tea", "jam"])
+        >>> with graph.watch(2, 2, 1) as changes:
+        ...     _ = graph.update(add=[("bob", "tea")])
+        ...     first, second = next(changes), next(changes)
+        >>> first.reset, first.upper_in, second.reset, second.upper_in
+        (True, [], False, ['ann', 'bob'])
+    """
+
+    revision: int
+    reset: bool
+    upper_in: list[Label]
+    lower_in: list[Label]
+    upper_out: list[Label]
+    lower_out: list[Label]
+
+    def __bool__(self) -> bool:
+        return self.reset or any((self.upper_in, self.lower_in, self.upper_out, self.lower_out))
