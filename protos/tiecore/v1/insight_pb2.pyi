@@ -79,8 +79,8 @@ class _RankEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Rank.ValueType],
     RANK_SURPRISE: _Rank.ValueType  # 1
     """By how far a group's edges exceed chance. It finds rings and niches."""
     RANK_DENSITY: _Rank.ValueType  # 2
-    """By the share of a group's pairs that are edges. It also finds a group that is its market's
-    heart, whose members are so active that chance explains their edges.
+    """By how dense and large a group is, however active its members are. It finds a group that is
+    its market's heart, whose members are so active that chance explains their edges.
     """
 
 class Rank(_Rank, metaclass=_RankEnumTypeWrapper):
@@ -91,8 +91,8 @@ RANK_UNSPECIFIED: Rank.ValueType  # 0
 RANK_SURPRISE: Rank.ValueType  # 1
 """By how far a group's edges exceed chance. It finds rings and niches."""
 RANK_DENSITY: Rank.ValueType  # 2
-"""By the share of a group's pairs that are edges. It also finds a group that is its market's
-heart, whose members are so active that chance explains their edges.
+"""By how dense and large a group is, however active its members are. It finds a group that is
+its market's heart, whose members are so active that chance explains their edges.
 """
 Global___Rank: _TypeAlias = Rank  # noqa: Y015
 
@@ -104,19 +104,23 @@ class InsightSummary(_message.Message):
 
     REVISION_FIELD_NUMBER: _builtins.int
     SAMPLED_FIELD_NUMBER: _builtins.int
+    NOTE_FIELD_NUMBER: _builtins.int
     revision: _builtins.int
     """The revision of the graph that the whole answer comes from."""
     sampled: _builtins.bool
     """The time budget ran out, so only some parameters were looked at. What is listed is exact."""
+    note: _builtins.str
+    """Advice for people about this answer, or empty."""
     def __init__(
         self,
         *,
         revision: _builtins.int = ...,
         sampled: _builtins.bool = ...,
+        note: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["revision", b"revision", "sampled", b"sampled"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["note", b"note", "revision", b"revision", "sampled", b"sampled"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -316,6 +320,8 @@ class GroupsRequest(_message.Message):
     WITH_EDGES_FIELD_NUMBER: _builtins.int
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
+    HELD_LABELS_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     top: _builtins.int
@@ -328,6 +334,12 @@ class GroupsRequest(_message.Message):
     """Send vertices as ids instead of labels."""
     labels_revision: _builtins.int
     """With `packed`: the revision whose label tables the caller holds, or 0."""
+    revision: _builtins.int
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
+    @_builtins.property
+    def held_labels(self) -> _common_pb2.HeldLabels:
+        """With `packed`: the labels that the caller holds, so that only newer ones are sent."""
+
     def __init__(
         self,
         *,
@@ -337,10 +349,12 @@ class GroupsRequest(_message.Message):
         with_edges: _builtins.bool = ...,
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
+        revision: _builtins.int = ...,
+        held_labels: _common_pb2.HeldLabels | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_top", b"_top", "top", b"top"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_top", b"_top", "held_labels", b"held_labels", "top", b"top"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_top", b"_top", "graph", b"graph", "labels_revision", b"labels_revision", "packed", b"packed", "rank", b"rank", "top", b"top", "with_edges", b"with_edges"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_top", b"_top", "graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "packed", b"packed", "rank", b"rank", "revision", b"revision", "top", b"top", "with_edges", b"with_edges"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__top: _TypeAlias = _typing.Literal["top"]  # noqa: Y015
     _WhichOneofArgType__top: _TypeAlias = _typing.Literal["_top", b"_top"]  # noqa: Y015
@@ -545,6 +559,8 @@ class StrengthsRequest(_message.Message):
     BETA_FIELD_NUMBER: _builtins.int
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
+    HELD_LABELS_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     alpha: _builtins.int
@@ -555,6 +571,12 @@ class StrengthsRequest(_message.Message):
     """Send vertices as ids instead of labels."""
     labels_revision: _builtins.int
     """With `packed`: the revision whose label tables the caller holds, or 0."""
+    revision: _builtins.int
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
+    @_builtins.property
+    def held_labels(self) -> _common_pb2.HeldLabels:
+        """With `packed`: the labels that the caller holds, so that only newer ones are sent."""
+
     def __init__(
         self,
         *,
@@ -563,10 +585,12 @@ class StrengthsRequest(_message.Message):
         beta: _builtins.int = ...,
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
+        revision: _builtins.int = ...,
+        held_labels: _common_pb2.HeldLabels | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["held_labels", b"held_labels"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "graph", b"graph", "labels_revision", b"labels_revision", "packed", b"packed"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "packed", b"packed", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -639,6 +663,8 @@ class CommunitiesRequest(_message.Message):
     TIES_FIELD_NUMBER: _builtins.int
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
+    HELD_LABELS_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     alpha: _builtins.int
@@ -653,6 +679,12 @@ class CommunitiesRequest(_message.Message):
     """Send vertices as ids instead of labels."""
     labels_revision: _builtins.int
     """With `packed`: the revision whose label tables the caller holds, or 0."""
+    revision: _builtins.int
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
+    @_builtins.property
+    def held_labels(self) -> _common_pb2.HeldLabels:
+        """With `packed`: the labels that the caller holds, so that only newer ones are sent."""
+
     def __init__(
         self,
         *,
@@ -663,10 +695,12 @@ class CommunitiesRequest(_message.Message):
         ties: Global___Ties.ValueType = ...,
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
+        revision: _builtins.int = ...,
+        held_labels: _common_pb2.HeldLabels | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["held_labels", b"held_labels"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "graph", b"graph", "labels_revision", b"labels_revision", "packed", b"packed", "tau", b"tau", "ties", b"ties"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "packed", b"packed", "revision", b"revision", "tau", b"tau", "ties", b"ties"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -732,6 +766,8 @@ class CommunityTreeRequest(_message.Message):
     MIN_SIZE_FIELD_NUMBER: _builtins.int
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
+    HELD_LABELS_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     alpha: _builtins.int
@@ -744,6 +780,12 @@ class CommunityTreeRequest(_message.Message):
     """Send vertices as ids instead of labels."""
     labels_revision: _builtins.int
     """With `packed`: the revision whose label tables the caller holds, or 0."""
+    revision: _builtins.int
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
+    @_builtins.property
+    def held_labels(self) -> _common_pb2.HeldLabels:
+        """With `packed`: the labels that the caller holds, so that only newer ones are sent."""
+
     def __init__(
         self,
         *,
@@ -753,10 +795,12 @@ class CommunityTreeRequest(_message.Message):
         min_size: _builtins.int | None = ...,
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
+        revision: _builtins.int = ...,
+        held_labels: _common_pb2.HeldLabels | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_min_size", b"_min_size", "min_size", b"min_size"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_min_size", b"_min_size", "held_labels", b"held_labels", "min_size", b"min_size"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_min_size", b"_min_size", "alpha", b"alpha", "beta", b"beta", "graph", b"graph", "labels_revision", b"labels_revision", "min_size", b"min_size", "packed", b"packed"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_min_size", b"_min_size", "alpha", b"alpha", "beta", b"beta", "graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "min_size", b"min_size", "packed", b"packed", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__min_size: _TypeAlias = _typing.Literal["min_size"]  # noqa: Y015
     _WhichOneofArgType__min_size: _TypeAlias = _typing.Literal["_min_size", b"_min_size"]  # noqa: Y015
@@ -825,6 +869,8 @@ class ProfileRequest(_message.Message):
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
     MAX_OVERLAP_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
+    HELD_LABELS_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     min_size: _builtins.int
@@ -842,6 +888,12 @@ class ProfileRequest(_message.Message):
     this, from 0 to 1. The overlap is the vertices in both over those in either. The default is 1,
     which leaves out none.
     """
+    revision: _builtins.int
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
+    @_builtins.property
+    def held_labels(self) -> _common_pb2.HeldLabels:
+        """With `packed`: the labels that the caller holds, so that only newer ones are sent."""
+
     def __init__(
         self,
         *,
@@ -852,10 +904,12 @@ class ProfileRequest(_message.Message):
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
         max_overlap: _builtins.float | None = ...,
+        revision: _builtins.int = ...,
+        held_labels: _common_pb2.HeldLabels | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_max_overlap", b"_max_overlap", "_min_density", b"_min_density", "_min_size", b"_min_size", "budget_seconds", b"budget_seconds", "max_overlap", b"max_overlap", "min_density", b"min_density", "min_size", b"min_size"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_max_overlap", b"_max_overlap", "_min_density", b"_min_density", "_min_size", b"_min_size", "budget_seconds", b"budget_seconds", "held_labels", b"held_labels", "max_overlap", b"max_overlap", "min_density", b"min_density", "min_size", b"min_size"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_max_overlap", b"_max_overlap", "_min_density", b"_min_density", "_min_size", b"_min_size", "budget_seconds", b"budget_seconds", "graph", b"graph", "labels_revision", b"labels_revision", "max_overlap", b"max_overlap", "min_density", b"min_density", "min_size", b"min_size", "packed", b"packed"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_max_overlap", b"_max_overlap", "_min_density", b"_min_density", "_min_size", b"_min_size", "budget_seconds", b"budget_seconds", "graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "max_overlap", b"max_overlap", "min_density", b"min_density", "min_size", b"min_size", "packed", b"packed", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget_seconds: _TypeAlias = _typing.Literal["budget_seconds"]  # noqa: Y015
     _WhichOneofArgType__budget_seconds: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds"]  # noqa: Y015
@@ -939,6 +993,8 @@ class LocateRequest(_message.Message):
     TIES_FIELD_NUMBER: _builtins.int
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
+    HELD_LABELS_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     label: _builtins.str
@@ -959,6 +1015,12 @@ class LocateRequest(_message.Message):
     """Send vertices as ids instead of labels."""
     labels_revision: _builtins.int
     """With `packed`: the revision whose label tables the caller holds, or 0."""
+    revision: _builtins.int
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
+    @_builtins.property
+    def held_labels(self) -> _common_pb2.HeldLabels:
+        """With `packed`: the labels that the caller holds, so that only newer ones are sent."""
+
     def __init__(
         self,
         *,
@@ -971,10 +1033,12 @@ class LocateRequest(_message.Message):
         ties: Global___Ties.ValueType = ...,
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
+        revision: _builtins.int = ...,
+        held_labels: _common_pb2.HeldLabels | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_tau", b"_tau", "tau", b"tau"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_tau", b"_tau", "held_labels", b"held_labels", "tau", b"tau"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tau", b"_tau", "alpha", b"alpha", "beta", b"beta", "graph", b"graph", "label", b"label", "labels_revision", b"labels_revision", "layer", b"layer", "packed", b"packed", "tau", b"tau", "ties", b"ties"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tau", b"_tau", "alpha", b"alpha", "beta", b"beta", "graph", b"graph", "held_labels", b"held_labels", "label", b"label", "labels_revision", b"labels_revision", "layer", b"layer", "packed", b"packed", "revision", b"revision", "tau", b"tau", "ties", b"ties"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__tau: _TypeAlias = _typing.Literal["tau"]  # noqa: Y015
     _WhichOneofArgType__tau: _TypeAlias = _typing.Literal["_tau", b"_tau"]  # noqa: Y015
@@ -1096,19 +1160,23 @@ class LandscapeRequest(_message.Message):
 
     GRAPH_FIELD_NUMBER: _builtins.int
     BUDGET_SECONDS_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     budget_seconds: _builtins.float
     """Without the total index, stop after about this long. The default is 10."""
+    revision: _builtins.int
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
     def __init__(
         self,
         *,
         graph: _builtins.str = ...,
         budget_seconds: _builtins.float | None = ...,
+        revision: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "budget_seconds", b"budget_seconds"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "budget_seconds", b"budget_seconds", "graph", b"graph"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "budget_seconds", b"budget_seconds", "graph", b"graph", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget_seconds: _TypeAlias = _typing.Literal["budget_seconds"]  # noqa: Y015
     _WhichOneofArgType__budget_seconds: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds"]  # noqa: Y015
@@ -1164,6 +1232,7 @@ class SuggestRequest(_message.Message):
     SIZE_FIELD_NUMBER: _builtins.int
     COUNT_FIELD_NUMBER: _builtins.int
     BUDGET_SECONDS_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     size: _builtins.int
@@ -1172,6 +1241,8 @@ class SuggestRequest(_message.Message):
     """The most suggestions to give. The default is 5."""
     budget_seconds: _builtins.float
     """Without the total index, stop after about this long. The default is 10."""
+    revision: _builtins.int
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
     def __init__(
         self,
         *,
@@ -1179,10 +1250,11 @@ class SuggestRequest(_message.Message):
         size: _builtins.int = ...,
         count: _builtins.int | None = ...,
         budget_seconds: _builtins.float | None = ...,
+        revision: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_count", b"_count", "budget_seconds", b"budget_seconds", "count", b"count"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_count", b"_count", "budget_seconds", b"budget_seconds", "count", b"count", "graph", b"graph", "size", b"size"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_count", b"_count", "budget_seconds", b"budget_seconds", "count", b"count", "graph", b"graph", "revision", b"revision", "size", b"size"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget_seconds: _TypeAlias = _typing.Literal["budget_seconds"]  # noqa: Y015
     _WhichOneofArgType__budget_seconds: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds"]  # noqa: Y015
