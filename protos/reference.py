@@ -1,17 +1,11 @@
-"""Writes the RPC reference from the comments of the .proto files; --check only reports drift."""
+"""The RPC reference, as Markdown, from the comments of the .proto files."""
 
-import argparse
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from google.protobuf import descriptor_pb2 as pb
 
-PROTOS = Path(__file__).resolve().parent
-PAGE = PROTOS.parent / "docs" / "reference" / "rpc.md"
 HEAD = """\
 # RPC reference
 
@@ -100,34 +94,11 @@ def _table(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in (header, ("---",) * len(header), *rows))
 
 
-def read_sources() -> list[Source]:
-    names = sorted(path.relative_to(PROTOS).as_posix() for path in PROTOS.rglob("*.proto"))
-    with tempfile.TemporaryDirectory() as scratch:
-        output = Path(scratch, "descriptors")
-        protoc = [sys.executable, "-m", "grpc_tools.protoc", "-I.", "--include_source_info"]
-        subprocess.run([*protoc, f"-o{output}", *names], cwd=PROTOS, check=True)
-        files = pb.FileDescriptorSet.FromString(output.read_bytes()).file
-    return [Source(file) for file in sorted(files, key=lambda file: file.name)]
-
-
-def page() -> str:
-    sources = read_sources()
+def page(descriptors: bytes) -> str:
+    """The page for a `FileDescriptorSet` with source information."""
+    files = pb.FileDescriptorSet.FromString(descriptors).file
+    sources = [Source(file) for file in sorted(files, key=lambda file: file.name)]
     main_first = sorted(sources, key=lambda source: not source.file.name.endswith("service.proto"))
     blocks = [block for source in main_first for block in source.services()]
     blocks += [block for source in sources for block in source.types()]
     return HEAD + "".join(f"\n{block}\n" for block in blocks)
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--check", action="store_true", help="fail if the page is out of date")
-    if not parser.parse_args().check:
-        PAGE.write_text(page(), encoding="utf-8")
-    elif not PAGE.exists() or PAGE.read_text(encoding="utf-8") != page():
-        print(f"{PAGE.name} is out of date; run python protos/reference.py", file=sys.stderr)
-        return 1
-    return 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -5,8 +5,10 @@ import warnings
 
 from tiecore.v1 import live_pb2 as tiecore_dot_v1_dot_live__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.64.1'
 GRPC_VERSION = grpc.__version__
+EXPECTED_ERROR_RELEASE = '1.65.0'
+SCHEDULED_RELEASE_DATE = 'June 25, 2024'
 _version_not_supported = False
 
 try:
@@ -16,16 +18,19 @@ except ImportError:
     _version_not_supported = True
 
 if _version_not_supported:
-    raise RuntimeError(
+    warnings.warn(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in tiecore/v1/live_pb2_grpc.py depends on'
+        + f' but the generated code in tiecore/v1/live_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
+        + f' This warning will become an error in {EXPECTED_ERROR_RELEASE},'
+        + f' scheduled for release on {SCHEDULED_RELEASE_DATE}.',
+        RuntimeWarning
     )
 
 
-class LiveServiceStub:
+class LiveServiceStub(object):
     """Changes the edges of the graphs of TiecoreService, and keeps their cores current. Tokens,
     errors and deadlines work as they do there.
     """
@@ -48,7 +53,7 @@ class LiveServiceStub:
                 _registered_method=True)
 
 
-class LiveServiceServicer:
+class LiveServiceServicer(object):
     """Changes the edges of the graphs of TiecoreService, and keeps their cores current. Tokens,
     errors and deadlines work as they do there.
     """
@@ -93,7 +98,7 @@ def add_LiveServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class LiveService:
+class LiveService(object):
     """Changes the edges of the graphs of TiecoreService, and keeps their cores current. Tokens,
     errors and deadlines work as they do there.
     """

@@ -7,8 +7,10 @@ from tiecore.v1 import graphs_pb2 as tiecore_dot_v1_dot_graphs__pb2
 from tiecore.v1 import indexes_pb2 as tiecore_dot_v1_dot_indexes__pb2
 from tiecore.v1 import queries_pb2 as tiecore_dot_v1_dot_queries__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.64.1'
 GRPC_VERSION = grpc.__version__
+EXPECTED_ERROR_RELEASE = '1.65.0'
+SCHEDULED_RELEASE_DATE = 'June 25, 2024'
 _version_not_supported = False
 
 try:
@@ -18,16 +20,19 @@ except ImportError:
     _version_not_supported = True
 
 if _version_not_supported:
-    raise RuntimeError(
+    warnings.warn(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in tiecore/v1/service_pb2_grpc.py depends on'
+        + f' but the generated code in tiecore/v1/service_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
+        + f' This warning will become an error in {EXPECTED_ERROR_RELEASE},'
+        + f' scheduled for release on {SCHEDULED_RELEASE_DATE}.',
+        RuntimeWarning
     )
 
 
-class TiecoreServiceStub:
+class TiecoreServiceStub(object):
     """Holds named bipartite graphs in memory and finds their (α,β)τ-cores.
 
     A server with tokens wants the metadata `authorization: Bearer TOKEN`. Calls marked
@@ -94,7 +99,7 @@ class TiecoreServiceStub:
                 _registered_method=True)
 
 
-class TiecoreServiceServicer:
+class TiecoreServiceServicer(object):
     """Holds named bipartite graphs in memory and finds their (α,β)τ-cores.
 
     A server with tokens wants the metadata `authorization: Bearer TOKEN`. Calls marked
@@ -238,7 +243,7 @@ def add_TiecoreServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class TiecoreService:
+class TiecoreService(object):
     """Holds named bipartite graphs in memory and finds their (α,β)τ-cores.
 
     A server with tokens wants the metadata `authorization: Bearer TOKEN`. Calls marked
