@@ -47,6 +47,7 @@ _NAMES_BY_MODULE = {
         "MissingIndexError",
         "PermissionDeniedError",
         "ReadError",
+        "ReadWarning",
         "RevisionError",
         "ServerError",
         "StorageError",

@@ -13,6 +13,10 @@ class ReadError(TiecoreError, ValueError):
     """A file cannot be read as a bipartite graph."""
 
 
+class ReadWarning(UserWarning):
+    """A file or table was read, but the reading is doubtful."""
+
+
 class UnknownLabelError(TiecoreError, LookupError):
     """No vertex has the given label."""
 

@@ -1,7 +1,6 @@
 """Vertices as users see them: by label."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, overload
 
 import numpy as np
@@ -17,19 +16,19 @@ _SHOWN = 8
 _PICKED_SINGLY = 256
 
 
-@dataclass(frozen=True, eq=False)
 class LabelTable:
     """The labels of one layer, by id.
 
     Attributes:
         values: Distinct, never null, and all text or all integers.
         column: What the user calls the layer.
-        names: Text to show beside each label, or "". Labels beyond its end have none.
+        names: Text to show beside each label, or ""; None if the layer has no names.
     """
 
-    values: pa.Array
-    column: str = ""
-    names: pa.Array | None = None
+    def __init__(self, values: pa.Array, column: str = "", names: pa.Array | None = None) -> None:
+        self.values = values
+        self.column = column
+        self.names = names
 
     @property
     def nbytes(self) -> int:

@@ -41,11 +41,10 @@ class Snapshot:
     """Edges and labels that never change. Indexes may be added, since they change no answer.
 
     Attributes:
-        upper, lower: The labels by id. After an update, some may be on no edge.
+        upper, lower: The labels by id. Each is on an edge.
         source: The engine, or what makes it. Upper id `i` is its vertex `i`, and lower id `i` its
             vertex `len(upper) + i`.
         revision: Rises with each update.
-        numbering: Snapshots of one graph that agree in this give a vertex the same id.
         notes: What was doubtful when the graph was read.
         watched: For the cores that are known without the engine, what gives their upper and their
             lower ids, both ascending.
@@ -56,7 +55,6 @@ class Snapshot:
     source: Engine | LazyEngine
     edge_count: int
     revision: int = 1
-    numbering: int = 1
     notes: tuple[str, ...] = ()
     watched: Mapping[Triple, Callable[[], tuple[Ints, Ints]]] = field(default_factory=dict)
 
@@ -67,11 +65,11 @@ class Snapshot:
                 f"a graph can have {MOST_EDGES:,} edges, not {len(edges.upper):,}; "
                 "filter or split the data first"
             )
-        upper = LabelTable(edges.upper_labels, "upper")
-        lower = LabelTable(edges.lower_labels, "lower")
+        upper = LabelTable(edges.upper_labels, edges.columns[0], edges.upper_names)
+        lower = LabelTable(edges.lower_labels, edges.columns[1], edges.lower_names)
         ends = (np.ascontiguousarray(ids, np.int32) for ids in (edges.upper, edges.lower))
         whole = from_pairs(*ends, len(upper), len(lower))
-        return cls(upper, lower, Engine(whole), whole.edge_count)
+        return cls(upper, lower, Engine(whole), whole.edge_count, notes=edges.notes)
 
     @property
     def engine(self) -> Engine:

@@ -14,7 +14,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17tiecore/v1/common.proto\x12\ntiecore.v1\"b\n\x08Progress\x12\r\n\x05stage\x18\x01 \x01(\t\x12\x0c\n\x04\x64one\x18\x02 \x01(\x03\x12\r\n\x05total\x18\x03 \x01(\x03\x12\x19\n\x0cseconds_left\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\x0f\n\r_seconds_left\"\xd6\x01\n\x0bLabelTables\x12\r\n\x05upper\x18\x01 \x03(\t\x12\r\n\x05lower\x18\x02 \x03(\t\x12\x16\n\x0eupper_integers\x18\x03 \x01(\x08\x12\x16\n\x0elower_integers\x18\x04 \x01(\x08\x12\x11\n\tnumbering\x18\x05 \x01(\x03\x12\x10\n\x08\x61ppended\x18\x06 \x01(\x08\x12\x14\n\x0cupper_column\x18\x07 \x01(\t\x12\x14\n\x0clower_column\x18\x08 \x01(\t\x12\x13\n\x0bupper_names\x18\t \x03(\t\x12\x13\n\x0blower_names\x18\n \x03(\t\"I\n\nHeldLabels\x12\x11\n\tnumbering\x18\x01 \x01(\x03\x12\x13\n\x0bupper_count\x18\x02 \x01(\x03\x12\x13\n\x0blower_count\x18\x03 \x01(\x03\"C\n\x0bPackedEdges\x12\x11\n\tupper_ids\x18\x01 \x01(\x0c\x12\x11\n\tlower_ids\x18\x02 \x01(\x0c\x12\x0e\n\x06values\x18\x03 \x01(\x0c\x42@\n\rio.tiecore.v1B\x0b\x43ommonProtoP\x01Z tiecore/gen/tiecore/v1;tiecorev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17tiecore/v1/common.proto\x12\ntiecore.v1\"b\n\x08Progress\x12\r\n\x05stage\x18\x01 \x01(\t\x12\x0c\n\x04\x64one\x18\x02 \x01(\x03\x12\r\n\x05total\x18\x03 \x01(\x03\x12\x19\n\x0cseconds_left\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\x0f\n\r_seconds_left\"\xf1\x01\n\x0bLabelTables\x12\r\n\x05upper\x18\x01 \x03(\t\x12\r\n\x05lower\x18\x02 \x03(\t\x12\x16\n\x0eupper_integers\x18\x03 \x01(\x08\x12\x16\n\x0elower_integers\x18\x04 \x01(\x08\x12\x10\n\x08\x61ppended\x18\x05 \x01(\x08\x12\x14\n\x0cupper_column\x18\x06 \x01(\t\x12\x14\n\x0clower_column\x18\x07 \x01(\t\x12\x13\n\x0bupper_names\x18\x08 \x03(\t\x12\x13\n\x0blower_names\x18\t \x03(\t\x12\x15\n\rupper_dropped\x18\n \x01(\x0c\x12\x15\n\rlower_dropped\x18\x0b \x01(\x0c\"C\n\x0bPackedEdges\x12\x11\n\tupper_ids\x18\x01 \x01(\x0c\x12\x11\n\tlower_ids\x18\x02 \x01(\x0c\x12\x0e\n\x06values\x18\x03 \x01(\x0c\x42@\n\rio.tiecore.v1B\x0b\x43ommonProtoP\x01Z tiecore/gen/tiecore/v1;tiecorev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -25,9 +25,7 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PROGRESS']._serialized_start=39
   _globals['_PROGRESS']._serialized_end=137
   _globals['_LABELTABLES']._serialized_start=140
-  _globals['_LABELTABLES']._serialized_end=354
-  _globals['_HELDLABELS']._serialized_start=356
-  _globals['_HELDLABELS']._serialized_end=429
-  _globals['_PACKEDEDGES']._serialized_start=431
-  _globals['_PACKEDEDGES']._serialized_end=498
+  _globals['_LABELTABLES']._serialized_end=381
+  _globals['_PACKEDEDGES']._serialized_start=383
+  _globals['_PACKEDEDGES']._serialized_end=450
 # @@protoc_insertion_point(module_scope)

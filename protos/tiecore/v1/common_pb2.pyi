@@ -57,8 +57,7 @@ Global___Progress: _TypeAlias = Progress  # noqa: Y015
 @_typing.final
 class LabelTables(_message.Message):
     """A piece of a graph's two label tables. Join the pieces in order: a vertex's id is then its
-    position in the table of its layer. Ids hold for one numbering of the graph. After an
-    update, a table may have labels that are on no edge.
+    position in the table of its layer. Ids hold for one revision of the graph.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -67,26 +66,29 @@ class LabelTables(_message.Message):
     LOWER_FIELD_NUMBER: _builtins.int
     UPPER_INTEGERS_FIELD_NUMBER: _builtins.int
     LOWER_INTEGERS_FIELD_NUMBER: _builtins.int
-    NUMBERING_FIELD_NUMBER: _builtins.int
     APPENDED_FIELD_NUMBER: _builtins.int
     UPPER_COLUMN_FIELD_NUMBER: _builtins.int
     LOWER_COLUMN_FIELD_NUMBER: _builtins.int
     UPPER_NAMES_FIELD_NUMBER: _builtins.int
     LOWER_NAMES_FIELD_NUMBER: _builtins.int
+    UPPER_DROPPED_FIELD_NUMBER: _builtins.int
+    LOWER_DROPPED_FIELD_NUMBER: _builtins.int
     upper_integers: _builtins.bool
     """The upper labels are 64-bit integers, written in decimal. The same in every piece."""
     lower_integers: _builtins.bool
     """The lower labels are 64-bit integers, written in decimal. The same in every piece."""
-    numbering: _builtins.int
-    """In an answer: within one numbering, updates only append labels. The same in every piece."""
     appended: _builtins.bool
-    """The pieces go on from the caller's `held_labels`, and do not start the tables anew. The same
-    in every piece.
+    """Only with `label_changes`: the pieces do not start the tables anew. Take those of
+    `labels_revision`, delete the dropped ids, and append the pieces. The same in every piece.
     """
     upper_column: _builtins.str
     """What the user calls the upper layer; empty means `upper`. The same in every piece."""
     lower_column: _builtins.str
     """What the user calls the lower layer; empty means `lower`. The same in every piece."""
+    upper_dropped: _builtins.bytes
+    """With `appended`: the next upper ids to delete, as little-endian uint32."""
+    lower_dropped: _builtins.bytes
+    """With `appended`: the next lower ids to delete, as little-endian uint32."""
     @_builtins.property
     def upper(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The next labels of the upper layer."""
@@ -110,52 +112,21 @@ class LabelTables(_message.Message):
         lower: _abc.Iterable[_builtins.str] | None = ...,
         upper_integers: _builtins.bool = ...,
         lower_integers: _builtins.bool = ...,
-        numbering: _builtins.int = ...,
         appended: _builtins.bool = ...,
         upper_column: _builtins.str = ...,
         lower_column: _builtins.str = ...,
         upper_names: _abc.Iterable[_builtins.str] | None = ...,
         lower_names: _abc.Iterable[_builtins.str] | None = ...,
+        upper_dropped: _builtins.bytes = ...,
+        lower_dropped: _builtins.bytes = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["appended", b"appended", "lower", b"lower", "lower_column", b"lower_column", "lower_integers", b"lower_integers", "lower_names", b"lower_names", "numbering", b"numbering", "upper", b"upper", "upper_column", b"upper_column", "upper_integers", b"upper_integers", "upper_names", b"upper_names"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["appended", b"appended", "lower", b"lower", "lower_column", b"lower_column", "lower_dropped", b"lower_dropped", "lower_integers", b"lower_integers", "lower_names", b"lower_names", "upper", b"upper", "upper_column", b"upper_column", "upper_dropped", b"upper_dropped", "upper_integers", b"upper_integers", "upper_names", b"upper_names"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___LabelTables: _TypeAlias = LabelTables  # noqa: Y015
-
-@_typing.final
-class HeldLabels(_message.Message):
-    """The label tables that a caller holds. If the answer has the same numbering, only the labels
-    beyond these come with it.
-    """
-
-    DESCRIPTOR: _descriptor.Descriptor
-
-    NUMBERING_FIELD_NUMBER: _builtins.int
-    UPPER_COUNT_FIELD_NUMBER: _builtins.int
-    LOWER_COUNT_FIELD_NUMBER: _builtins.int
-    numbering: _builtins.int
-    """The `numbering` of the tables."""
-    upper_count: _builtins.int
-    """The length of the upper table."""
-    lower_count: _builtins.int
-    """The length of the lower table."""
-    def __init__(
-        self,
-        *,
-        numbering: _builtins.int = ...,
-        upper_count: _builtins.int = ...,
-        lower_count: _builtins.int = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["lower_count", b"lower_count", "numbering", b"numbering", "upper_count", b"upper_count"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___HeldLabels: _TypeAlias = HeldLabels  # noqa: Y015
 
 @_typing.final
 class PackedEdges(_message.Message):

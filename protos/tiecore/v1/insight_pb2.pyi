@@ -321,7 +321,7 @@ class GroupsRequest(_message.Message):
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
     REVISION_FIELD_NUMBER: _builtins.int
-    HELD_LABELS_FIELD_NUMBER: _builtins.int
+    LABEL_CHANGES_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     top: _builtins.int
@@ -336,10 +336,8 @@ class GroupsRequest(_message.Message):
     """With `packed`: the revision whose label tables the caller holds, or 0."""
     revision: _builtins.int
     """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
-    @_builtins.property
-    def held_labels(self) -> _common_pb2.HeldLabels:
-        """With `packed`: the labels that the caller holds, so that only newer ones are sent."""
-
+    label_changes: _builtins.bool
+    """With `packed`: the label tables may come as changes to those of `labels_revision`."""
     def __init__(
         self,
         *,
@@ -350,11 +348,11 @@ class GroupsRequest(_message.Message):
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
         revision: _builtins.int = ...,
-        held_labels: _common_pb2.HeldLabels | None = ...,
+        label_changes: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_top", b"_top", "held_labels", b"held_labels", "top", b"top"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_top", b"_top", "top", b"top"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_top", b"_top", "graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "packed", b"packed", "rank", b"rank", "revision", b"revision", "top", b"top", "with_edges", b"with_edges"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_top", b"_top", "graph", b"graph", "label_changes", b"label_changes", "labels_revision", b"labels_revision", "packed", b"packed", "rank", b"rank", "revision", b"revision", "top", b"top", "with_edges", b"with_edges"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__top: _TypeAlias = _typing.Literal["top"]  # noqa: Y015
     _WhichOneofArgType__top: _TypeAlias = _typing.Literal["_top", b"_top"]  # noqa: Y015
@@ -560,7 +558,7 @@ class StrengthsRequest(_message.Message):
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
     REVISION_FIELD_NUMBER: _builtins.int
-    HELD_LABELS_FIELD_NUMBER: _builtins.int
+    LABEL_CHANGES_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     alpha: _builtins.int
@@ -573,10 +571,8 @@ class StrengthsRequest(_message.Message):
     """With `packed`: the revision whose label tables the caller holds, or 0."""
     revision: _builtins.int
     """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
-    @_builtins.property
-    def held_labels(self) -> _common_pb2.HeldLabels:
-        """With `packed`: the labels that the caller holds, so that only newer ones are sent."""
-
+    label_changes: _builtins.bool
+    """With `packed`: the label tables may come as changes to those of `labels_revision`."""
     def __init__(
         self,
         *,
@@ -586,11 +582,11 @@ class StrengthsRequest(_message.Message):
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
         revision: _builtins.int = ...,
-        held_labels: _common_pb2.HeldLabels | None = ...,
+        label_changes: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["held_labels", b"held_labels"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "packed", b"packed", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "graph", b"graph", "label_changes", b"label_changes", "labels_revision", b"labels_revision", "packed", b"packed", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -664,7 +660,7 @@ class CommunitiesRequest(_message.Message):
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
     REVISION_FIELD_NUMBER: _builtins.int
-    HELD_LABELS_FIELD_NUMBER: _builtins.int
+    LABEL_CHANGES_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     alpha: _builtins.int
@@ -681,10 +677,8 @@ class CommunitiesRequest(_message.Message):
     """With `packed`: the revision whose label tables the caller holds, or 0."""
     revision: _builtins.int
     """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
-    @_builtins.property
-    def held_labels(self) -> _common_pb2.HeldLabels:
-        """With `packed`: the labels that the caller holds, so that only newer ones are sent."""
-
+    label_changes: _builtins.bool
+    """With `packed`: the label tables may come as changes to those of `labels_revision`."""
     def __init__(
         self,
         *,
@@ -696,11 +690,11 @@ class CommunitiesRequest(_message.Message):
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
         revision: _builtins.int = ...,
-        held_labels: _common_pb2.HeldLabels | None = ...,
+        label_changes: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["held_labels", b"held_labels"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "packed", b"packed", "revision", b"revision", "tau", b"tau", "ties", b"ties"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "graph", b"graph", "label_changes", b"label_changes", "labels_revision", b"labels_revision", "packed", b"packed", "revision", b"revision", "tau", b"tau", "ties", b"ties"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -767,7 +761,7 @@ class CommunityTreeRequest(_message.Message):
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
     REVISION_FIELD_NUMBER: _builtins.int
-    HELD_LABELS_FIELD_NUMBER: _builtins.int
+    LABEL_CHANGES_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     alpha: _builtins.int
@@ -782,10 +776,8 @@ class CommunityTreeRequest(_message.Message):
     """With `packed`: the revision whose label tables the caller holds, or 0."""
     revision: _builtins.int
     """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
-    @_builtins.property
-    def held_labels(self) -> _common_pb2.HeldLabels:
-        """With `packed`: the labels that the caller holds, so that only newer ones are sent."""
-
+    label_changes: _builtins.bool
+    """With `packed`: the label tables may come as changes to those of `labels_revision`."""
     def __init__(
         self,
         *,
@@ -796,11 +788,11 @@ class CommunityTreeRequest(_message.Message):
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
         revision: _builtins.int = ...,
-        held_labels: _common_pb2.HeldLabels | None = ...,
+        label_changes: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_min_size", b"_min_size", "held_labels", b"held_labels", "min_size", b"min_size"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_min_size", b"_min_size", "min_size", b"min_size"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_min_size", b"_min_size", "alpha", b"alpha", "beta", b"beta", "graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "min_size", b"min_size", "packed", b"packed", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_min_size", b"_min_size", "alpha", b"alpha", "beta", b"beta", "graph", b"graph", "label_changes", b"label_changes", "labels_revision", b"labels_revision", "min_size", b"min_size", "packed", b"packed", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__min_size: _TypeAlias = _typing.Literal["min_size"]  # noqa: Y015
     _WhichOneofArgType__min_size: _TypeAlias = _typing.Literal["_min_size", b"_min_size"]  # noqa: Y015
@@ -870,7 +862,7 @@ class ProfileRequest(_message.Message):
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
     MAX_OVERLAP_FIELD_NUMBER: _builtins.int
     REVISION_FIELD_NUMBER: _builtins.int
-    HELD_LABELS_FIELD_NUMBER: _builtins.int
+    LABEL_CHANGES_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     min_size: _builtins.int
@@ -890,10 +882,8 @@ class ProfileRequest(_message.Message):
     """
     revision: _builtins.int
     """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
-    @_builtins.property
-    def held_labels(self) -> _common_pb2.HeldLabels:
-        """With `packed`: the labels that the caller holds, so that only newer ones are sent."""
-
+    label_changes: _builtins.bool
+    """With `packed`: the label tables may come as changes to those of `labels_revision`."""
     def __init__(
         self,
         *,
@@ -905,11 +895,11 @@ class ProfileRequest(_message.Message):
         labels_revision: _builtins.int = ...,
         max_overlap: _builtins.float | None = ...,
         revision: _builtins.int = ...,
-        held_labels: _common_pb2.HeldLabels | None = ...,
+        label_changes: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_max_overlap", b"_max_overlap", "_min_density", b"_min_density", "_min_size", b"_min_size", "budget_seconds", b"budget_seconds", "held_labels", b"held_labels", "max_overlap", b"max_overlap", "min_density", b"min_density", "min_size", b"min_size"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_max_overlap", b"_max_overlap", "_min_density", b"_min_density", "_min_size", b"_min_size", "budget_seconds", b"budget_seconds", "max_overlap", b"max_overlap", "min_density", b"min_density", "min_size", b"min_size"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_max_overlap", b"_max_overlap", "_min_density", b"_min_density", "_min_size", b"_min_size", "budget_seconds", b"budget_seconds", "graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "max_overlap", b"max_overlap", "min_density", b"min_density", "min_size", b"min_size", "packed", b"packed", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_max_overlap", b"_max_overlap", "_min_density", b"_min_density", "_min_size", b"_min_size", "budget_seconds", b"budget_seconds", "graph", b"graph", "label_changes", b"label_changes", "labels_revision", b"labels_revision", "max_overlap", b"max_overlap", "min_density", b"min_density", "min_size", b"min_size", "packed", b"packed", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget_seconds: _TypeAlias = _typing.Literal["budget_seconds"]  # noqa: Y015
     _WhichOneofArgType__budget_seconds: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds"]  # noqa: Y015
@@ -994,7 +984,7 @@ class LocateRequest(_message.Message):
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
     REVISION_FIELD_NUMBER: _builtins.int
-    HELD_LABELS_FIELD_NUMBER: _builtins.int
+    LABEL_CHANGES_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     label: _builtins.str
@@ -1017,10 +1007,8 @@ class LocateRequest(_message.Message):
     """With `packed`: the revision whose label tables the caller holds, or 0."""
     revision: _builtins.int
     """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
-    @_builtins.property
-    def held_labels(self) -> _common_pb2.HeldLabels:
-        """With `packed`: the labels that the caller holds, so that only newer ones are sent."""
-
+    label_changes: _builtins.bool
+    """With `packed`: the label tables may come as changes to those of `labels_revision`."""
     def __init__(
         self,
         *,
@@ -1034,11 +1022,11 @@ class LocateRequest(_message.Message):
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
         revision: _builtins.int = ...,
-        held_labels: _common_pb2.HeldLabels | None = ...,
+        label_changes: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_tau", b"_tau", "held_labels", b"held_labels", "tau", b"tau"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_tau", b"_tau", "tau", b"tau"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tau", b"_tau", "alpha", b"alpha", "beta", b"beta", "graph", b"graph", "held_labels", b"held_labels", "label", b"label", "labels_revision", b"labels_revision", "layer", b"layer", "packed", b"packed", "revision", b"revision", "tau", b"tau", "ties", b"ties"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tau", b"_tau", "alpha", b"alpha", "beta", b"beta", "graph", b"graph", "label", b"label", "label_changes", b"label_changes", "labels_revision", b"labels_revision", "layer", b"layer", "packed", b"packed", "revision", b"revision", "tau", b"tau", "ties", b"ties"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__tau: _TypeAlias = _typing.Literal["tau"]  # noqa: Y015
     _WhichOneofArgType__tau: _TypeAlias = _typing.Literal["_tau", b"_tau"]  # noqa: Y015

@@ -15,7 +15,7 @@ _sym_db = _symbol_database.Default()
 from tiecore.v1 import common_pb2 as tiecore_dot_v1_dot_common__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tiecore/v1/queries.proto\x12\ntiecore.v1\x1a\x17tiecore/v1/common.proto\"\xca\x02\n\x0cQueryRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12\r\n\x05\x61lpha\x18\x02 \x01(\x03\x12\x0c\n\x04\x62\x65ta\x18\x03 \x01(\x03\x12\x0b\n\x03tau\x18\x04 \x01(\x03\x12\"\n\x06method\x18\x05 \x01(\x0e\x32\x12.tiecore.v1.Method\x12\x12\n\nwith_edges\x18\x06 \x01(\x08\x12\x17\n\x0fwith_edge_count\x18\x07 \x01(\x08\x12\x17\n\x0fwith_clustering\x18\x08 \x01(\x08\x12\x15\n\rwith_progress\x18\t \x01(\x08\x12\x18\n\x10without_vertices\x18\n \x01(\x08\x12\x10\n\x08revision\x18\x0b \x01(\x03\x12\x0e\n\x06packed\x18\x0c \x01(\x08\x12\x17\n\x0flabels_revision\x18\r \x01(\x03\x12+\n\x0bheld_labels\x18\x0e \x01(\x0b\x32\x16.tiecore.v1.HeldLabels\"\xa2\x02\n\rQueryResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tiecore.v1.Progress\x12(\n\x07summary\x18\x02 \x01(\x0b\x32\x17.tiecore.v1.CoreSummary\x12\r\n\x05upper\x18\x03 \x03(\t\x12\r\n\x05lower\x18\x04 \x03(\t\x12#\n\x05\x65\x64ges\x18\x05 \x03(\x0b\x32\x14.tiecore.v1.CoreEdge\x12\'\n\x06labels\x18\x06 \x01(\x0b\x32\x17.tiecore.v1.LabelTables\x12\x11\n\tupper_ids\x18\x07 \x01(\x0c\x12\x11\n\tlower_ids\x18\x08 \x01(\x0c\x12-\n\x0cpacked_edges\x18\t \x01(\x0b\x32\x17.tiecore.v1.PackedEdges\"\xd3\x01\n\x0b\x43oreSummary\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12\x13\n\x0bupper_count\x18\x02 \x01(\x03\x12\x13\n\x0blower_count\x18\x03 \x01(\x03\x12\"\n\x06method\x18\x04 \x01(\x0e\x32\x12.tiecore.v1.Method\x12\x14\n\x0cstarted_from\x18\x05 \x01(\x03\x12\x17\n\nedge_count\x18\x06 \x01(\x03H\x00\x88\x01\x01\x12\x17\n\nclustering\x18\x07 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_edge_countB\r\n\x0b_clustering\"I\n\x08\x43oreEdge\x12\r\n\x05upper\x18\x01 \x01(\t\x12\r\n\x05lower\x18\x02 \x01(\t\x12\x0f\n\x07support\x18\x03 \x01(\x03\x12\x0e\n\x06strong\x18\x04 \x01(\x08\"\x88\x02\n\x10QueryManyRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12&\n\x07queries\x18\x02 \x03(\x0b\x32\x15.tiecore.v1.CoreQuery\x12\"\n\x06method\x18\x03 \x01(\x0e\x32\x12.tiecore.v1.Method\x12\x17\n\x0fwith_edge_count\x18\x04 \x01(\x08\x12\x18\n\x10without_vertices\x18\x05 \x01(\x08\x12\x10\n\x08revision\x18\x06 \x01(\x03\x12\x0e\n\x06packed\x18\x07 \x01(\x08\x12\x17\n\x0flabels_revision\x18\x08 \x01(\x03\x12+\n\x0bheld_labels\x18\t \x01(\x0b\x32\x16.tiecore.v1.HeldLabels\"5\n\tCoreQuery\x12\r\n\x05\x61lpha\x18\x01 \x01(\x03\x12\x0c\n\x04\x62\x65ta\x18\x02 \x01(\x03\x12\x0b\n\x03tau\x18\x03 \x01(\x03\"t\n\x11QueryManyResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12\'\n\x06labels\x18\x02 \x01(\x0b\x32\x17.tiecore.v1.LabelTables\x12$\n\x05\x63ores\x18\x03 \x03(\x0b\x32\x15.tiecore.v1.CorePiece\"y\n\tCorePiece\x12(\n\x07summary\x18\x01 \x01(\x0b\x32\x17.tiecore.v1.CoreSummary\x12\r\n\x05upper\x18\x02 \x03(\t\x12\r\n\x05lower\x18\x03 \x03(\t\x12\x11\n\tupper_ids\x18\x04 \x01(\x0c\x12\x11\n\tlower_ids\x18\x05 \x01(\x0c\"\x92\x01\n\x0e\x42itrussRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12\t\n\x01k\x18\x02 \x01(\x03\x12\x0e\n\x06packed\x18\x03 \x01(\x08\x12\x17\n\x0flabels_revision\x18\x04 \x01(\x03\x12\x10\n\x08revision\x18\x05 \x01(\x03\x12+\n\x0bheld_labels\x18\x06 \x01(\x0b\x32\x16.tiecore.v1.HeldLabels\"\xe6\x01\n\x0f\x42itrussResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tiecore.v1.Progress\x12+\n\x07summary\x18\x02 \x01(\x0b\x32\x1a.tiecore.v1.BitrussSummary\x12&\n\x05\x65\x64ges\x18\x03 \x03(\x0b\x32\x17.tiecore.v1.BitrussEdge\x12\'\n\x06labels\x18\x04 \x01(\x0b\x32\x17.tiecore.v1.LabelTables\x12-\n\x0cpacked_edges\x18\x05 \x01(\x0b\x32\x17.tiecore.v1.PackedEdges\"6\n\x0e\x42itrussSummary\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12\x12\n\nedge_count\x18\x02 \x01(\x03\";\n\x0b\x42itrussEdge\x12\r\n\x05upper\x18\x01 \x01(\t\x12\r\n\x05lower\x18\x02 \x01(\t\x12\x0e\n\x06number\x18\x03 \x01(\x03\"6\n\x13\x43omputeStatsRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x03\"w\n\x14\x43omputeStatsResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tiecore.v1.Progress\x12%\n\x05stats\x18\x02 \x01(\x0b\x32\x16.tiecore.v1.GraphStats\x12\x10\n\x08revision\x18\x03 \x01(\x03\"\xbd\x01\n\nGraphStats\x12\r\n\x05upper\x18\x01 \x01(\x03\x12\r\n\x05lower\x18\x02 \x01(\x03\x12\r\n\x05\x65\x64ges\x18\x03 \x01(\x03\x12\x13\n\x0b\x62utterflies\x18\x04 \x01(\x03\x12\x0f\n\x07\x64\x65nsity\x18\x05 \x01(\x01\x12\x12\n\nclustering\x18\x06 \x01(\x01\x12\x12\n\ndegeneracy\x18\x07 \x01(\x03\x12\x11\n\talpha_max\x18\x08 \x01(\x03\x12\x10\n\x08\x62\x65ta_max\x18\t \x01(\x03\x12\x0f\n\x07tau_max\x18\n \x01(\x03*\xab\x01\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x0f\n\x0bMETHOD_AUTO\x10\x01\x12\x11\n\rMETHOD_ONLINE\x10\x02\x12\x10\n\x0cMETHOD_TOTAL\x10\x03\x12\x15\n\x11METHOD_ALPHA_BETA\x10\x04\x12\x13\n\x0fMETHOD_BETA_TAU\x10\x05\x12\x14\n\x10METHOD_ALPHA_TAU\x10\x06\x12\x11\n\rMETHOD_HYBRID\x10\x07\x42\x41\n\rio.tiecore.v1B\x0cQueriesProtoP\x01Z tiecore/gen/tiecore/v1;tiecorev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tiecore/v1/queries.proto\x12\ntiecore.v1\x1a\x17tiecore/v1/common.proto\"\xb4\x02\n\x0cQueryRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12\r\n\x05\x61lpha\x18\x02 \x01(\x03\x12\x0c\n\x04\x62\x65ta\x18\x03 \x01(\x03\x12\x0b\n\x03tau\x18\x04 \x01(\x03\x12\"\n\x06method\x18\x05 \x01(\x0e\x32\x12.tiecore.v1.Method\x12\x12\n\nwith_edges\x18\x06 \x01(\x08\x12\x17\n\x0fwith_edge_count\x18\x07 \x01(\x08\x12\x17\n\x0fwith_clustering\x18\x08 \x01(\x08\x12\x15\n\rwith_progress\x18\t \x01(\x08\x12\x18\n\x10without_vertices\x18\n \x01(\x08\x12\x10\n\x08revision\x18\x0b \x01(\x03\x12\x0e\n\x06packed\x18\x0c \x01(\x08\x12\x17\n\x0flabels_revision\x18\r \x01(\x03\x12\x15\n\rlabel_changes\x18\x0e \x01(\x08\"\xa2\x02\n\rQueryResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tiecore.v1.Progress\x12(\n\x07summary\x18\x02 \x01(\x0b\x32\x17.tiecore.v1.CoreSummary\x12\r\n\x05upper\x18\x03 \x03(\t\x12\r\n\x05lower\x18\x04 \x03(\t\x12#\n\x05\x65\x64ges\x18\x05 \x03(\x0b\x32\x14.tiecore.v1.CoreEdge\x12\'\n\x06labels\x18\x06 \x01(\x0b\x32\x17.tiecore.v1.LabelTables\x12\x11\n\tupper_ids\x18\x07 \x01(\x0c\x12\x11\n\tlower_ids\x18\x08 \x01(\x0c\x12-\n\x0cpacked_edges\x18\t \x01(\x0b\x32\x17.tiecore.v1.PackedEdges\"\xd3\x01\n\x0b\x43oreSummary\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12\x13\n\x0bupper_count\x18\x02 \x01(\x03\x12\x13\n\x0blower_count\x18\x03 \x01(\x03\x12\"\n\x06method\x18\x04 \x01(\x0e\x32\x12.tiecore.v1.Method\x12\x14\n\x0cstarted_from\x18\x05 \x01(\x03\x12\x17\n\nedge_count\x18\x06 \x01(\x03H\x00\x88\x01\x01\x12\x17\n\nclustering\x18\x07 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_edge_countB\r\n\x0b_clustering\"I\n\x08\x43oreEdge\x12\r\n\x05upper\x18\x01 \x01(\t\x12\r\n\x05lower\x18\x02 \x01(\t\x12\x0f\n\x07support\x18\x03 \x01(\x03\x12\x0e\n\x06strong\x18\x04 \x01(\x08\"\xf2\x01\n\x10QueryManyRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12&\n\x07queries\x18\x02 \x03(\x0b\x32\x15.tiecore.v1.CoreQuery\x12\"\n\x06method\x18\x03 \x01(\x0e\x32\x12.tiecore.v1.Method\x12\x17\n\x0fwith_edge_count\x18\x04 \x01(\x08\x12\x18\n\x10without_vertices\x18\x05 \x01(\x08\x12\x10\n\x08revision\x18\x06 \x01(\x03\x12\x0e\n\x06packed\x18\x07 \x01(\x08\x12\x17\n\x0flabels_revision\x18\x08 \x01(\x03\x12\x15\n\rlabel_changes\x18\t \x01(\x08\"5\n\tCoreQuery\x12\r\n\x05\x61lpha\x18\x01 \x01(\x03\x12\x0c\n\x04\x62\x65ta\x18\x02 \x01(\x03\x12\x0b\n\x03tau\x18\x03 \x01(\x03\"t\n\x11QueryManyResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12\'\n\x06labels\x18\x02 \x01(\x0b\x32\x17.tiecore.v1.LabelTables\x12$\n\x05\x63ores\x18\x03 \x03(\x0b\x32\x15.tiecore.v1.CorePiece\"y\n\tCorePiece\x12(\n\x07summary\x18\x01 \x01(\x0b\x32\x17.tiecore.v1.CoreSummary\x12\r\n\x05upper\x18\x02 \x03(\t\x12\r\n\x05lower\x18\x03 \x03(\t\x12\x11\n\tupper_ids\x18\x04 \x01(\x0c\x12\x11\n\tlower_ids\x18\x05 \x01(\x0c\"|\n\x0e\x42itrussRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12\t\n\x01k\x18\x02 \x01(\x03\x12\x0e\n\x06packed\x18\x03 \x01(\x08\x12\x17\n\x0flabels_revision\x18\x04 \x01(\x03\x12\x10\n\x08revision\x18\x05 \x01(\x03\x12\x15\n\rlabel_changes\x18\x06 \x01(\x08\"\xe6\x01\n\x0f\x42itrussResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tiecore.v1.Progress\x12+\n\x07summary\x18\x02 \x01(\x0b\x32\x1a.tiecore.v1.BitrussSummary\x12&\n\x05\x65\x64ges\x18\x03 \x03(\x0b\x32\x17.tiecore.v1.BitrussEdge\x12\'\n\x06labels\x18\x04 \x01(\x0b\x32\x17.tiecore.v1.LabelTables\x12-\n\x0cpacked_edges\x18\x05 \x01(\x0b\x32\x17.tiecore.v1.PackedEdges\"6\n\x0e\x42itrussSummary\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12\x12\n\nedge_count\x18\x02 \x01(\x03\";\n\x0b\x42itrussEdge\x12\r\n\x05upper\x18\x01 \x01(\t\x12\r\n\x05lower\x18\x02 \x01(\t\x12\x0e\n\x06number\x18\x03 \x01(\x03\"6\n\x13\x43omputeStatsRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x03\"w\n\x14\x43omputeStatsResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tiecore.v1.Progress\x12%\n\x05stats\x18\x02 \x01(\x0b\x32\x16.tiecore.v1.GraphStats\x12\x10\n\x08revision\x18\x03 \x01(\x03\"\xbd\x01\n\nGraphStats\x12\r\n\x05upper\x18\x01 \x01(\x03\x12\r\n\x05lower\x18\x02 \x01(\x03\x12\r\n\x05\x65\x64ges\x18\x03 \x01(\x03\x12\x13\n\x0b\x62utterflies\x18\x04 \x01(\x03\x12\x0f\n\x07\x64\x65nsity\x18\x05 \x01(\x01\x12\x12\n\nclustering\x18\x06 \x01(\x01\x12\x12\n\ndegeneracy\x18\x07 \x01(\x03\x12\x11\n\talpha_max\x18\x08 \x01(\x03\x12\x10\n\x08\x62\x65ta_max\x18\t \x01(\x03\x12\x0f\n\x07tau_max\x18\n \x01(\x03*\xab\x01\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x0f\n\x0bMETHOD_AUTO\x10\x01\x12\x11\n\rMETHOD_ONLINE\x10\x02\x12\x10\n\x0cMETHOD_TOTAL\x10\x03\x12\x15\n\x11METHOD_ALPHA_BETA\x10\x04\x12\x13\n\x0fMETHOD_BETA_TAU\x10\x05\x12\x14\n\x10METHOD_ALPHA_TAU\x10\x06\x12\x11\n\rMETHOD_HYBRID\x10\x07\x42\x41\n\rio.tiecore.v1B\x0cQueriesProtoP\x01Z tiecore/gen/tiecore/v1;tiecorev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -23,36 +23,36 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tiecore.v1.queries_pb2', _g
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\rio.tiecore.v1B\014QueriesProtoP\001Z tiecore/gen/tiecore/v1;tiecorev1'
-  _globals['_METHOD']._serialized_start=2412
-  _globals['_METHOD']._serialized_end=2583
+  _globals['_METHOD']._serialized_start=2345
+  _globals['_METHOD']._serialized_end=2516
   _globals['_QUERYREQUEST']._serialized_start=66
-  _globals['_QUERYREQUEST']._serialized_end=396
-  _globals['_QUERYRESPONSE']._serialized_start=399
-  _globals['_QUERYRESPONSE']._serialized_end=689
-  _globals['_CORESUMMARY']._serialized_start=692
-  _globals['_CORESUMMARY']._serialized_end=903
-  _globals['_COREEDGE']._serialized_start=905
-  _globals['_COREEDGE']._serialized_end=978
-  _globals['_QUERYMANYREQUEST']._serialized_start=981
-  _globals['_QUERYMANYREQUEST']._serialized_end=1245
-  _globals['_COREQUERY']._serialized_start=1247
-  _globals['_COREQUERY']._serialized_end=1300
-  _globals['_QUERYMANYRESPONSE']._serialized_start=1302
-  _globals['_QUERYMANYRESPONSE']._serialized_end=1418
-  _globals['_COREPIECE']._serialized_start=1420
-  _globals['_COREPIECE']._serialized_end=1541
-  _globals['_BITRUSSREQUEST']._serialized_start=1544
-  _globals['_BITRUSSREQUEST']._serialized_end=1690
-  _globals['_BITRUSSRESPONSE']._serialized_start=1693
-  _globals['_BITRUSSRESPONSE']._serialized_end=1923
-  _globals['_BITRUSSSUMMARY']._serialized_start=1925
-  _globals['_BITRUSSSUMMARY']._serialized_end=1979
-  _globals['_BITRUSSEDGE']._serialized_start=1981
-  _globals['_BITRUSSEDGE']._serialized_end=2040
-  _globals['_COMPUTESTATSREQUEST']._serialized_start=2042
-  _globals['_COMPUTESTATSREQUEST']._serialized_end=2096
-  _globals['_COMPUTESTATSRESPONSE']._serialized_start=2098
-  _globals['_COMPUTESTATSRESPONSE']._serialized_end=2217
-  _globals['_GRAPHSTATS']._serialized_start=2220
-  _globals['_GRAPHSTATS']._serialized_end=2409
+  _globals['_QUERYREQUEST']._serialized_end=374
+  _globals['_QUERYRESPONSE']._serialized_start=377
+  _globals['_QUERYRESPONSE']._serialized_end=667
+  _globals['_CORESUMMARY']._serialized_start=670
+  _globals['_CORESUMMARY']._serialized_end=881
+  _globals['_COREEDGE']._serialized_start=883
+  _globals['_COREEDGE']._serialized_end=956
+  _globals['_QUERYMANYREQUEST']._serialized_start=959
+  _globals['_QUERYMANYREQUEST']._serialized_end=1201
+  _globals['_COREQUERY']._serialized_start=1203
+  _globals['_COREQUERY']._serialized_end=1256
+  _globals['_QUERYMANYRESPONSE']._serialized_start=1258
+  _globals['_QUERYMANYRESPONSE']._serialized_end=1374
+  _globals['_COREPIECE']._serialized_start=1376
+  _globals['_COREPIECE']._serialized_end=1497
+  _globals['_BITRUSSREQUEST']._serialized_start=1499
+  _globals['_BITRUSSREQUEST']._serialized_end=1623
+  _globals['_BITRUSSRESPONSE']._serialized_start=1626
+  _globals['_BITRUSSRESPONSE']._serialized_end=1856
+  _globals['_BITRUSSSUMMARY']._serialized_start=1858
+  _globals['_BITRUSSSUMMARY']._serialized_end=1912
+  _globals['_BITRUSSEDGE']._serialized_start=1914
+  _globals['_BITRUSSEDGE']._serialized_end=1973
+  _globals['_COMPUTESTATSREQUEST']._serialized_start=1975
+  _globals['_COMPUTESTATSREQUEST']._serialized_end=2029
+  _globals['_COMPUTESTATSRESPONSE']._serialized_start=2031
+  _globals['_COMPUTESTATSRESPONSE']._serialized_end=2150
+  _globals['_GRAPHSTATS']._serialized_start=2153
+  _globals['_GRAPHSTATS']._serialized_end=2342
 # @@protoc_insertion_point(module_scope)

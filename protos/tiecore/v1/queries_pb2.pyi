@@ -85,7 +85,7 @@ class QueryRequest(_message.Message):
     REVISION_FIELD_NUMBER: _builtins.int
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
-    HELD_LABELS_FIELD_NUMBER: _builtins.int
+    LABEL_CHANGES_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     alpha: _builtins.int
@@ -114,10 +114,8 @@ class QueryRequest(_message.Message):
     """With `packed`: the revision whose label tables the caller holds, or 0. If another revision
     answers, its tables come with the answer.
     """
-    @_builtins.property
-    def held_labels(self) -> _common_pb2.HeldLabels:
-        """With `packed`: how much the caller holds of the label tables of `labels_revision`."""
-
+    label_changes: _builtins.bool
+    """With `packed`: the label tables may come as changes to those of `labels_revision`."""
     def __init__(
         self,
         *,
@@ -134,11 +132,11 @@ class QueryRequest(_message.Message):
         revision: _builtins.int = ...,
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
-        held_labels: _common_pb2.HeldLabels | None = ...,
+        label_changes: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["held_labels", b"held_labels"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "method", b"method", "packed", b"packed", "revision", b"revision", "tau", b"tau", "with_clustering", b"with_clustering", "with_edge_count", b"with_edge_count", "with_edges", b"with_edges", "with_progress", b"with_progress", "without_vertices", b"without_vertices"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "graph", b"graph", "label_changes", b"label_changes", "labels_revision", b"labels_revision", "method", b"method", "packed", b"packed", "revision", b"revision", "tau", b"tau", "with_clustering", b"with_clustering", "with_edge_count", b"with_edge_count", "with_edges", b"with_edges", "with_progress", b"with_progress", "without_vertices", b"without_vertices"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -315,7 +313,7 @@ class QueryManyRequest(_message.Message):
     REVISION_FIELD_NUMBER: _builtins.int
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
-    HELD_LABELS_FIELD_NUMBER: _builtins.int
+    LABEL_CHANGES_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     method: Global___Method.ValueType
@@ -330,13 +328,11 @@ class QueryManyRequest(_message.Message):
     """Send vertices as ids instead of labels."""
     labels_revision: _builtins.int
     """With `packed`: the revision whose label tables the caller holds, or 0."""
+    label_changes: _builtins.bool
+    """With `packed`: the label tables may come as changes to those of `labels_revision`."""
     @_builtins.property
     def queries(self) -> _containers.RepeatedCompositeFieldContainer[Global___CoreQuery]:
         """The cores wanted; at most 50,000. If one is out of range, none is answered."""
-
-    @_builtins.property
-    def held_labels(self) -> _common_pb2.HeldLabels:
-        """With `packed`: how much the caller holds of the label tables of `labels_revision`."""
 
     def __init__(
         self,
@@ -349,11 +345,11 @@ class QueryManyRequest(_message.Message):
         revision: _builtins.int = ...,
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
-        held_labels: _common_pb2.HeldLabels | None = ...,
+        label_changes: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["held_labels", b"held_labels"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "held_labels", b"held_labels", "labels_revision", b"labels_revision", "method", b"method", "packed", b"packed", "queries", b"queries", "revision", b"revision", "with_edge_count", b"with_edge_count", "without_vertices", b"without_vertices"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "label_changes", b"label_changes", "labels_revision", b"labels_revision", "method", b"method", "packed", b"packed", "queries", b"queries", "revision", b"revision", "with_edge_count", b"with_edge_count", "without_vertices", b"without_vertices"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -480,7 +476,7 @@ class BitrussRequest(_message.Message):
     PACKED_FIELD_NUMBER: _builtins.int
     LABELS_REVISION_FIELD_NUMBER: _builtins.int
     REVISION_FIELD_NUMBER: _builtins.int
-    HELD_LABELS_FIELD_NUMBER: _builtins.int
+    LABEL_CHANGES_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     k: _builtins.int
@@ -493,10 +489,8 @@ class BitrussRequest(_message.Message):
     """
     revision: _builtins.int
     """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
-    @_builtins.property
-    def held_labels(self) -> _common_pb2.HeldLabels:
-        """With `packed`: how much the caller holds of the label tables of `labels_revision`."""
-
+    label_changes: _builtins.bool
+    """With `packed`: the label tables may come as changes to those of `labels_revision`."""
     def __init__(
         self,
         *,
@@ -505,11 +499,11 @@ class BitrussRequest(_message.Message):
         packed: _builtins.bool = ...,
         labels_revision: _builtins.int = ...,
         revision: _builtins.int = ...,
-        held_labels: _common_pb2.HeldLabels | None = ...,
+        label_changes: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["held_labels", b"held_labels"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "held_labels", b"held_labels", "k", b"k", "labels_revision", b"labels_revision", "packed", b"packed", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "k", b"k", "label_changes", b"label_changes", "labels_revision", b"labels_revision", "packed", b"packed", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
