@@ -13,7 +13,7 @@ import pyarrow as pa
 import pytest
 
 from tests.reading.files import SQUARE, SQUARE_CSV, edges, parquet, read, workbook, zipped
-from tiecore.core import loading
+from tiecore.core import loading, reading
 from tiecore.core.errors import CancelledError, LimitError, ReadError
 
 MB = 1 << 20
