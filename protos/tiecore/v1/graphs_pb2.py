@@ -16,7 +16,7 @@ from tiecore.v1 import common_pb2 as tiecore_dot_v1_dot_common__pb2
 from tiecore.v1 import indexes_pb2 as tiecore_dot_v1_dot_indexes__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17tiecore/v1/graphs.proto\x12\ntiecore.v1\x1a\x17tiecore/v1/common.proto\x1a\x18tiecore/v1/indexes.proto\"\xf1\x01\n\tGraphInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12\x13\n\x0bupper_count\x18\x03 \x01(\x03\x12\x13\n\x0blower_count\x18\x04 \x01(\x03\x12\x12\n\nedge_count\x18\x05 \x01(\x03\x12\x12\n\nsize_bytes\x18\x06 \x01(\x03\x12&\n\x07indexes\x18\x07 \x03(\x0b\x32\x15.tiecore.v1.IndexInfo\x12\x0f\n\x07trained\x18\x08 \x01(\x08\x12\x14\n\x0cupper_column\x18\t \x01(\t\x12\x14\n\x0clower_column\x18\n \x01(\t\x12\r\n\x05notes\x18\x0b \x03(\t\"\xde\x02\n\x12\x43reateGraphRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07replace\x18\x02 \x01(\x08\x12%\n\x04\x66ile\x18\x03 \x01(\x0b\x32\x17.tiecore.v1.FileOptions\x12\x0c\n\x04\x64\x61ta\x18\x04 \x01(\x0c\x12\x1f\n\x05\x65\x64ges\x18\x05 \x03(\x0b\x32\x10.tiecore.v1.Edge\x12\'\n\x06labels\x18\x06 \x01(\x0b\x32\x17.tiecore.v1.LabelTables\x12-\n\x0cpacked_edges\x18\x07 \x01(\x0b\x32\x17.tiecore.v1.PackedEdges\x12\x0c\n\x04last\x18\x08 \x01(\x08\x12\x16\n\tnext_file\x18\t \x01(\tH\x00\x88\x01\x01\x12\'\n\x05names\x18\n \x01(\x0b\x32\x18.tiecore.v1.DisplayNames\x12\x0f\n\x07\x63olumns\x18\x0b \x03(\t\x12\r\n\x05notes\x18\x0c \x03(\tB\x0c\n\n_next_file\",\n\x0c\x44isplayNames\x12\r\n\x05upper\x18\x01 \x03(\t\x12\r\n\x05lower\x18\x02 \x03(\t\"$\n\x04\x45\x64ge\x12\r\n\x05upper\x18\x01 \x01(\t\x12\r\n\x05lower\x18\x02 \x01(\t\"\x99\x06\n\x0b\x46ileOptions\x12\x11\n\tfile_name\x18\x01 \x01(\t\x12\x0f\n\x07\x63olumns\x18\x02 \x03(\t\x12\x13\n\x06\x66ormat\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tdelimiter\x18\x04 \x01(\tH\x01\x88\x01\x01\x12\x13\n\x06header\x18\x05 \x01(\x08H\x02\x88\x01\x01\x12\x15\n\x08\x65ncoding\x18\x06 \x01(\tH\x03\x88\x01\x01\x12\x16\n\tskip_rows\x18\x07 \x01(\x03H\x04\x88\x01\x01\x12\x14\n\x07\x63omment\x18\x08 \x01(\tH\x05\x88\x01\x01\x12\x12\n\x05quote\x18\t \x01(\tH\x06\x88\x01\x01\x12\x13\n\x06member\x18\n \x01(\tH\x07\x88\x01\x01\x12\x12\n\x05sheet\x18\x0b \x01(\tH\x08\x88\x01\x01\x12\'\n\tmin_value\x18\x0c \x01(\x0b\x32\x14.tiecore.v1.MinValue\x12\x0e\n\x06strict\x18\r \x01(\x08\x12-\n\x0fmore_min_values\x18\x0e \x03(\x0b\x32\x14.tiecore.v1.MinValue\x12\x13\n\x06layout\x18\x0f \x01(\tH\t\x88\x01\x01\x12\x12\n\x05split\x18\x10 \x01(\tH\n\x88\x01\x01\x12%\n\x05names\x18\x11 \x03(\x0b\x32\x16.tiecore.v1.NameColumn\x12\x11\n\x04time\x18\x12 \x01(\tH\x0b\x88\x01\x01\x12\x12\n\x05since\x18\x13 \x01(\tH\x0c\x88\x01\x01\x12\x12\n\x05until\x18\x14 \x01(\tH\r\x88\x01\x01\x12\x18\n\x0btime_format\x18\x15 \x01(\tH\x0e\x88\x01\x01\x12\x16\n\ttime_zone\x18\x16 \x01(\tH\x0f\x88\x01\x01\x12\x12\n\nkeep_types\x18\x17 \x01(\x08\x12\x13\n\x06\x65scape\x18\x18 \x01(\tH\x10\x88\x01\x01\x12\x0f\n\x07missing\x18\x19 \x03(\tB\t\n\x07_formatB\x0c\n\n_delimiterB\t\n\x07_headerB\x0b\n\t_encodingB\x0c\n\n_skip_rowsB\n\n\x08_commentB\x08\n\x06_quoteB\t\n\x07_memberB\x08\n\x06_sheetB\t\n\x07_layoutB\x08\n\x06_splitB\x07\n\x05_timeB\x08\n\x06_sinceB\x08\n\x06_untilB\x0e\n\x0c_time_formatB\x0c\n\n_time_zoneB\t\n\x07_escape\"+\n\nNameColumn\x12\x0e\n\x06\x63olumn\x18\x01 \x01(\t\x12\r\n\x05names\x18\x02 \x01(\t\")\n\x08MinValue\x12\x0e\n\x06\x63olumn\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\"_\n\x13\x43reateGraphResponse\x12$\n\x05graph\x18\x01 \x01(\x0b\x32\x15.tiecore.v1.GraphInfo\x12\x13\n\x0bread_report\x18\x02 \x01(\t\x12\r\n\x05notes\x18\x03 \x03(\t\"\x13\n\x11ListGraphsRequest\";\n\x12ListGraphsResponse\x12%\n\x06graphs\x18\x01 \x03(\x0b\x32\x15.tiecore.v1.GraphInfo\"7\n\x14\x44\x65scribeGraphRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x03\"=\n\x15\x44\x65scribeGraphResponse\x12$\n\x05graph\x18\x01 \x01(\x0b\x32\x15.tiecore.v1.GraphInfo\"#\n\x12\x44\x65leteGraphRequest\x12\r\n\x05graph\x18\x01 \x01(\t\"\x15\n\x13\x44\x65leteGraphResponse\"H\n\x11ListLabelsRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12\x12\n\nwith_names\x18\x03 \x01(\x08\"x\n\x12ListLabelsResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12\'\n\x06labels\x18\x02 \x01(\x0b\x32\x17.tiecore.v1.LabelTables\x12\'\n\x05names\x18\x03 \x01(\x0b\x32\x18.tiecore.v1.DisplayNamesB@\n\rio.tiecore.v1B\x0bGraphsProtoP\x01Z tiecore/gen/tiecore/v1;tiecorev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17tiecore/v1/graphs.proto\x12\ntiecore.v1\x1a\x17tiecore/v1/common.proto\x1a\x18tiecore/v1/indexes.proto\"\xf1\x01\n\tGraphInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12\x13\n\x0bupper_count\x18\x03 \x01(\x03\x12\x13\n\x0blower_count\x18\x04 \x01(\x03\x12\x12\n\nedge_count\x18\x05 \x01(\x03\x12\x12\n\nsize_bytes\x18\x06 \x01(\x03\x12&\n\x07indexes\x18\x07 \x03(\x0b\x32\x15.tiecore.v1.IndexInfo\x12\x0f\n\x07trained\x18\x08 \x01(\x08\x12\x14\n\x0cupper_column\x18\t \x01(\t\x12\x14\n\x0clower_column\x18\n \x01(\t\x12\r\n\x05notes\x18\x0b \x03(\t\"\xa4\x02\n\x12\x43reateGraphRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07replace\x18\x02 \x01(\x08\x12%\n\x04\x66ile\x18\x03 \x01(\x0b\x32\x17.tiecore.v1.FileOptions\x12\x0c\n\x04\x64\x61ta\x18\x04 \x01(\x0c\x12\x1f\n\x05\x65\x64ges\x18\x05 \x03(\x0b\x32\x10.tiecore.v1.Edge\x12\'\n\x06labels\x18\x06 \x01(\x0b\x32\x17.tiecore.v1.LabelTables\x12-\n\x0cpacked_edges\x18\x07 \x01(\x0b\x32\x17.tiecore.v1.PackedEdges\x12\x0c\n\x04last\x18\x08 \x01(\x08\x12\x16\n\tnext_file\x18\t \x01(\tH\x00\x88\x01\x01\x12\r\n\x05notes\x18\n \x03(\tB\x0c\n\n_next_file\"$\n\x04\x45\x64ge\x12\r\n\x05upper\x18\x01 \x01(\t\x12\r\n\x05lower\x18\x02 \x01(\t\"\x99\x06\n\x0b\x46ileOptions\x12\x11\n\tfile_name\x18\x01 \x01(\t\x12\x0f\n\x07\x63olumns\x18\x02 \x03(\t\x12\x13\n\x06\x66ormat\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tdelimiter\x18\x04 \x01(\tH\x01\x88\x01\x01\x12\x13\n\x06header\x18\x05 \x01(\x08H\x02\x88\x01\x01\x12\x15\n\x08\x65ncoding\x18\x06 \x01(\tH\x03\x88\x01\x01\x12\x16\n\tskip_rows\x18\x07 \x01(\x03H\x04\x88\x01\x01\x12\x14\n\x07\x63omment\x18\x08 \x01(\tH\x05\x88\x01\x01\x12\x12\n\x05quote\x18\t \x01(\tH\x06\x88\x01\x01\x12\x13\n\x06member\x18\n \x01(\tH\x07\x88\x01\x01\x12\x12\n\x05sheet\x18\x0b \x01(\tH\x08\x88\x01\x01\x12\'\n\tmin_value\x18\x0c \x01(\x0b\x32\x14.tiecore.v1.MinValue\x12\x0e\n\x06strict\x18\r \x01(\x08\x12-\n\x0fmore_min_values\x18\x0e \x03(\x0b\x32\x14.tiecore.v1.MinValue\x12\x13\n\x06layout\x18\x0f \x01(\tH\t\x88\x01\x01\x12\x12\n\x05split\x18\x10 \x01(\tH\n\x88\x01\x01\x12%\n\x05names\x18\x11 \x03(\x0b\x32\x16.tiecore.v1.NameColumn\x12\x11\n\x04time\x18\x12 \x01(\tH\x0b\x88\x01\x01\x12\x12\n\x05since\x18\x13 \x01(\tH\x0c\x88\x01\x01\x12\x12\n\x05until\x18\x14 \x01(\tH\r\x88\x01\x01\x12\x18\n\x0btime_format\x18\x15 \x01(\tH\x0e\x88\x01\x01\x12\x16\n\ttime_zone\x18\x16 \x01(\tH\x0f\x88\x01\x01\x12\x12\n\nkeep_types\x18\x17 \x01(\x08\x12\x13\n\x06\x65scape\x18\x18 \x01(\tH\x10\x88\x01\x01\x12\x0f\n\x07missing\x18\x19 \x03(\tB\t\n\x07_formatB\x0c\n\n_delimiterB\t\n\x07_headerB\x0b\n\t_encodingB\x0c\n\n_skip_rowsB\n\n\x08_commentB\x08\n\x06_quoteB\t\n\x07_memberB\x08\n\x06_sheetB\t\n\x07_layoutB\x08\n\x06_splitB\x07\n\x05_timeB\x08\n\x06_sinceB\x08\n\x06_untilB\x0e\n\x0c_time_formatB\x0c\n\n_time_zoneB\t\n\x07_escape\"+\n\nNameColumn\x12\x0e\n\x06\x63olumn\x18\x01 \x01(\t\x12\r\n\x05names\x18\x02 \x01(\t\")\n\x08MinValue\x12\x0e\n\x06\x63olumn\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\"_\n\x13\x43reateGraphResponse\x12$\n\x05graph\x18\x01 \x01(\x0b\x32\x15.tiecore.v1.GraphInfo\x12\x13\n\x0bread_report\x18\x02 \x01(\t\x12\r\n\x05notes\x18\x03 \x03(\t\"\x13\n\x11ListGraphsRequest\";\n\x12ListGraphsResponse\x12%\n\x06graphs\x18\x01 \x03(\x0b\x32\x15.tiecore.v1.GraphInfo\"7\n\x14\x44\x65scribeGraphRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x03\"=\n\x15\x44\x65scribeGraphResponse\x12$\n\x05graph\x18\x01 \x01(\x0b\x32\x15.tiecore.v1.GraphInfo\"#\n\x12\x44\x65leteGraphRequest\x12\r\n\x05graph\x18\x01 \x01(\t\"\x15\n\x13\x44\x65leteGraphResponse\"M\n\x11ListLabelsRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12\x17\n\x0flabels_revision\x18\x03 \x01(\x03\"O\n\x12ListLabelsResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12\'\n\x06labels\x18\x02 \x01(\x0b\x32\x17.tiecore.v1.LabelTablesB@\n\rio.tiecore.v1B\x0bGraphsProtoP\x01Z tiecore/gen/tiecore/v1;tiecorev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -27,33 +27,31 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GRAPHINFO']._serialized_start=91
   _globals['_GRAPHINFO']._serialized_end=332
   _globals['_CREATEGRAPHREQUEST']._serialized_start=335
-  _globals['_CREATEGRAPHREQUEST']._serialized_end=685
-  _globals['_DISPLAYNAMES']._serialized_start=687
-  _globals['_DISPLAYNAMES']._serialized_end=731
-  _globals['_EDGE']._serialized_start=733
-  _globals['_EDGE']._serialized_end=769
-  _globals['_FILEOPTIONS']._serialized_start=772
-  _globals['_FILEOPTIONS']._serialized_end=1565
-  _globals['_NAMECOLUMN']._serialized_start=1567
-  _globals['_NAMECOLUMN']._serialized_end=1610
-  _globals['_MINVALUE']._serialized_start=1612
-  _globals['_MINVALUE']._serialized_end=1653
-  _globals['_CREATEGRAPHRESPONSE']._serialized_start=1655
-  _globals['_CREATEGRAPHRESPONSE']._serialized_end=1750
-  _globals['_LISTGRAPHSREQUEST']._serialized_start=1752
-  _globals['_LISTGRAPHSREQUEST']._serialized_end=1771
-  _globals['_LISTGRAPHSRESPONSE']._serialized_start=1773
-  _globals['_LISTGRAPHSRESPONSE']._serialized_end=1832
-  _globals['_DESCRIBEGRAPHREQUEST']._serialized_start=1834
-  _globals['_DESCRIBEGRAPHREQUEST']._serialized_end=1889
-  _globals['_DESCRIBEGRAPHRESPONSE']._serialized_start=1891
-  _globals['_DESCRIBEGRAPHRESPONSE']._serialized_end=1952
-  _globals['_DELETEGRAPHREQUEST']._serialized_start=1954
-  _globals['_DELETEGRAPHREQUEST']._serialized_end=1989
-  _globals['_DELETEGRAPHRESPONSE']._serialized_start=1991
-  _globals['_DELETEGRAPHRESPONSE']._serialized_end=2012
-  _globals['_LISTLABELSREQUEST']._serialized_start=2014
-  _globals['_LISTLABELSREQUEST']._serialized_end=2086
-  _globals['_LISTLABELSRESPONSE']._serialized_start=2088
-  _globals['_LISTLABELSRESPONSE']._serialized_end=2208
+  _globals['_CREATEGRAPHREQUEST']._serialized_end=627
+  _globals['_EDGE']._serialized_start=629
+  _globals['_EDGE']._serialized_end=665
+  _globals['_FILEOPTIONS']._serialized_start=668
+  _globals['_FILEOPTIONS']._serialized_end=1461
+  _globals['_NAMECOLUMN']._serialized_start=1463
+  _globals['_NAMECOLUMN']._serialized_end=1506
+  _globals['_MINVALUE']._serialized_start=1508
+  _globals['_MINVALUE']._serialized_end=1549
+  _globals['_CREATEGRAPHRESPONSE']._serialized_start=1551
+  _globals['_CREATEGRAPHRESPONSE']._serialized_end=1646
+  _globals['_LISTGRAPHSREQUEST']._serialized_start=1648
+  _globals['_LISTGRAPHSREQUEST']._serialized_end=1667
+  _globals['_LISTGRAPHSRESPONSE']._serialized_start=1669
+  _globals['_LISTGRAPHSRESPONSE']._serialized_end=1728
+  _globals['_DESCRIBEGRAPHREQUEST']._serialized_start=1730
+  _globals['_DESCRIBEGRAPHREQUEST']._serialized_end=1785
+  _globals['_DESCRIBEGRAPHRESPONSE']._serialized_start=1787
+  _globals['_DESCRIBEGRAPHRESPONSE']._serialized_end=1848
+  _globals['_DELETEGRAPHREQUEST']._serialized_start=1850
+  _globals['_DELETEGRAPHREQUEST']._serialized_end=1885
+  _globals['_DELETEGRAPHRESPONSE']._serialized_start=1887
+  _globals['_DELETEGRAPHRESPONSE']._serialized_end=1908
+  _globals['_LISTLABELSREQUEST']._serialized_start=1910
+  _globals['_LISTLABELSREQUEST']._serialized_end=1987
+  _globals['_LISTLABELSRESPONSE']._serialized_start=1989
+  _globals['_LISTLABELSRESPONSE']._serialized_end=2068
 # @@protoc_insertion_point(module_scope)

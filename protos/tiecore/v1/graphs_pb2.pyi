@@ -40,8 +40,8 @@ class GraphInfo(_message.Message):
     name: _builtins.str
     """Its name."""
     revision: _builtins.int
-    """Identifies its vertices and edges. Replacing the graph raises it, building an index does not,
-    and no number is used twice, even after a delete. Below 2^53.
+    """Identifies its vertices and edges. An update or a replacement raises it, building an index
+    does not, and a name never has the same number twice, even after a delete. Below 2^53.
     """
     upper_count: _builtins.int
     """The number of upper vertices."""
@@ -106,8 +106,6 @@ class CreateGraphRequest(_message.Message):
     PACKED_EDGES_FIELD_NUMBER: _builtins.int
     LAST_FIELD_NUMBER: _builtins.int
     NEXT_FILE_FIELD_NUMBER: _builtins.int
-    NAMES_FIELD_NUMBER: _builtins.int
-    COLUMNS_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """First message only. 1 to 100 ASCII letters, digits, `_`, `-` and `.`, starting with a letter
@@ -143,16 +141,8 @@ class CreateGraphRequest(_message.Message):
         """The next edges, as positions in `labels`."""
 
     @_builtins.property
-    def names(self) -> Global___DisplayNames:
-        """With `labels`: the next piece of their display names."""
-
-    @_builtins.property
-    def columns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """First message only, and not with `data`. None, or what to call the upper and the lower layer."""
-
-    @_builtins.property
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """First message only, and not with `data`. What was doubtful when the client read the graph."""
+        """First message only. What the client found doubtful when it read the graph or chose the files."""
 
     def __init__(
         self,
@@ -166,51 +156,17 @@ class CreateGraphRequest(_message.Message):
         packed_edges: _common_pb2.PackedEdges | None = ...,
         last: _builtins.bool = ...,
         next_file: _builtins.str | None = ...,
-        names: Global___DisplayNames | None = ...,
-        columns: _abc.Iterable[_builtins.str] | None = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_next_file", b"_next_file", "file", b"file", "labels", b"labels", "names", b"names", "next_file", b"next_file", "packed_edges", b"packed_edges"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_next_file", b"_next_file", "file", b"file", "labels", b"labels", "next_file", b"next_file", "packed_edges", b"packed_edges"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_next_file", b"_next_file", "columns", b"columns", "data", b"data", "edges", b"edges", "file", b"file", "labels", b"labels", "last", b"last", "name", b"name", "names", b"names", "next_file", b"next_file", "notes", b"notes", "packed_edges", b"packed_edges", "replace", b"replace"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_next_file", b"_next_file", "data", b"data", "edges", b"edges", "file", b"file", "labels", b"labels", "last", b"last", "name", b"name", "next_file", b"next_file", "notes", b"notes", "packed_edges", b"packed_edges", "replace", b"replace"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__next_file: _TypeAlias = _typing.Literal["next_file"]  # noqa: Y015
     _WhichOneofArgType__next_file: _TypeAlias = _typing.Literal["_next_file", b"_next_file"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__next_file) -> _WhichOneofReturnType__next_file | None: ...
 
 Global___CreateGraphRequest: _TypeAlias = CreateGraphRequest  # noqa: Y015
-
-@_typing.final
-class DisplayNames(_message.Message):
-    """A piece of the text to show beside labels. Joined in order, a layer has either no names, or one
-    for each of its labels, which may be empty.
-    """
-
-    DESCRIPTOR: _descriptor.Descriptor
-
-    UPPER_FIELD_NUMBER: _builtins.int
-    LOWER_FIELD_NUMBER: _builtins.int
-    @_builtins.property
-    def upper(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The next names of the upper layer."""
-
-    @_builtins.property
-    def lower(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The next names of the lower layer."""
-
-    def __init__(
-        self,
-        *,
-        upper: _abc.Iterable[_builtins.str] | None = ...,
-        lower: _abc.Iterable[_builtins.str] | None = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["lower", b"lower", "upper", b"upper"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___DisplayNames: _TypeAlias = DisplayNames  # noqa: Y015
 
 @_typing.final
 class Edge(_message.Message):
@@ -272,7 +228,7 @@ class FileOptions(_message.Message):
     file_name: _builtins.str
     """The file's name, for messages and as a hint of its format. Never a path on the server."""
     format: _builtins.str
-    """One of `text`, `konect`, `mtx`, `pajek`, `parquet`, `arrow`, `orc`, `json`, `jsonl` and `xlsx`."""
+    """One of `text`, `konect`, `mtx`, `pajek`, `parquet`, `arrow`, `json`, `jsonl` and `xlsx`."""
     delimiter: _builtins.str
     """What separates fields, or its name, such as `tab`. A space means runs of them."""
     header: _builtins.bool
@@ -666,23 +622,23 @@ class ListLabelsRequest(_message.Message):
 
     GRAPH_FIELD_NUMBER: _builtins.int
     REVISION_FIELD_NUMBER: _builtins.int
-    WITH_NAMES_FIELD_NUMBER: _builtins.int
+    LABELS_REVISION_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     revision: _builtins.int
     """If not 0, fail with REVISION_CHANGED unless the graph is at this revision."""
-    with_names: _builtins.bool
-    """Send the display names too."""
+    labels_revision: _builtins.int
+    """The revision whose label tables the caller holds, or 0. Only the changes may then be sent."""
     def __init__(
         self,
         *,
         graph: _builtins.str = ...,
         revision: _builtins.int = ...,
-        with_names: _builtins.bool = ...,
+        labels_revision: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "revision", b"revision", "with_names", b"with_names"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "labels_revision", b"labels_revision", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -696,27 +652,21 @@ class ListLabelsResponse(_message.Message):
 
     REVISION_FIELD_NUMBER: _builtins.int
     LABELS_FIELD_NUMBER: _builtins.int
-    NAMES_FIELD_NUMBER: _builtins.int
     revision: _builtins.int
     """The revision that the tables belong to."""
     @_builtins.property
     def labels(self) -> _common_pb2.LabelTables:
         """The next labels."""
 
-    @_builtins.property
-    def names(self) -> Global___DisplayNames:
-        """If asked for, the next display names of the labels that are sent."""
-
     def __init__(
         self,
         *,
         revision: _builtins.int = ...,
         labels: _common_pb2.LabelTables | None = ...,
-        names: Global___DisplayNames | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["labels", b"labels", "names", b"names"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["labels", b"labels"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["labels", b"labels", "names", b"names", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["labels", b"labels", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
