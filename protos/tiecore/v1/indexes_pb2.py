@@ -15,7 +15,7 @@ _sym_db = _symbol_database.Default()
 from tiecore.v1 import common_pb2 as tiecore_dot_v1_dot_common__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tiecore/v1/indexes.proto\x12\ntiecore.v1\x1a\x17tiecore/v1/common.proto\"u\n\tIndexInfo\x12#\n\x04kind\x18\x01 \x01(\x0e\x32\x15.tiecore.v1.IndexKind\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12\x12\n\nsize_bytes\x18\x03 \x01(\x03\x12\x0c\n\x04rows\x18\x04 \x01(\x03\x12\x10\n\x08\x63omplete\x18\x05 \x01(\x08\"w\n\x11\x42uildIndexRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12#\n\x04kind\x18\x02 \x01(\x0e\x32\x15.tiecore.v1.IndexKind\x12\x1b\n\x0e\x62udget_seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x11\n\x0f_budget_seconds\"t\n\x12\x42uildIndexResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tiecore.v1.Progress\x12$\n\x05index\x18\x02 \x01(\x0b\x32\x15.tiecore.v1.IndexInfo\x12\x10\n\x08revision\x18\x03 \x01(\x03\"\xc1\x01\n\x0cTrainRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12\x0c\n\x04seed\x18\x02 \x01(\x03\x12\x18\n\x0bmax_queries\x18\x03 \x01(\x03H\x00\x88\x01\x01\x12\x1b\n\x0e\x62udget_seconds\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12!\n\x14index_budget_seconds\x18\x05 \x01(\x01H\x02\x88\x01\x01\x42\x0e\n\x0c_max_queriesB\x11\n\x0f_budget_secondsB\x17\n\x15_index_budget_seconds\"r\n\rTrainResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tiecore.v1.Progress\x12\'\n\x06report\x18\x02 \x01(\x0b\x32\x17.tiecore.v1.TrainReport\x12\x10\n\x08revision\x18\x03 \x01(\x03\"\x9c\x02\n\x0bTrainReport\x12\x0f\n\x07queries\x18\x01 \x01(\x03\x12\x10\n\x08held_out\x18\x02 \x01(\x03\x12.\n\ncandidates\x18\x03 \x03(\x0b\x32\x1a.tiecore.v1.TrainCandidate\x12\x11\n\toptimizer\x18\x04 \x01(\t\x12\x14\n\x0chidden_units\x18\x05 \x01(\x03\x12>\n\x0cmean_seconds\x18\x06 \x03(\x0b\x32(.tiecore.v1.TrainReport.MeanSecondsEntry\x12\x0f\n\x07seconds\x18\x07 \x01(\x01\x12\x0c\n\x04note\x18\x08 \x01(\t\x1a\x32\n\x10MeanSecondsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"P\n\x0eTrainCandidate\x12\x11\n\toptimizer\x18\x01 \x01(\t\x12\x14\n\x0chidden_units\x18\x02 \x01(\x03\x12\x15\n\rerror_seconds\x18\x03 \x01(\x01*\xb7\x01\n\tIndexKind\x12\x1a\n\x16INDEX_KIND_UNSPECIFIED\x10\x00\x12\x14\n\x10INDEX_KIND_TOTAL\x10\x01\x12\x19\n\x15INDEX_KIND_ALPHA_BETA\x10\x02\x12\x17\n\x13INDEX_KIND_BETA_TAU\x10\x03\x12\x18\n\x14INDEX_KIND_ALPHA_TAU\x10\x04\x12\x15\n\x11INDEX_KIND_ALL_2D\x10\x05\x12\x13\n\x0fINDEX_KIND_AUTO\x10\x06\x42\x41\n\rio.tiecore.v1B\x0cIndexesProtoP\x01Z tiecore/gen/tiecore/v1;tiecorev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tiecore/v1/indexes.proto\x12\ntiecore.v1\x1a\x17tiecore/v1/common.proto\"u\n\tIndexInfo\x12#\n\x04kind\x18\x01 \x01(\x0e\x32\x15.tiecore.v1.IndexKind\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12\x12\n\nsize_bytes\x18\x03 \x01(\x03\x12\x0c\n\x04rows\x18\x04 \x01(\x03\x12\x10\n\x08\x63omplete\x18\x05 \x01(\x08\"\x89\x01\n\x11\x42uildIndexRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12#\n\x04kind\x18\x02 \x01(\x0e\x32\x15.tiecore.v1.IndexKind\x12\x1b\n\x0e\x62udget_seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08revision\x18\x04 \x01(\x03\x42\x11\n\x0f_budget_seconds\"t\n\x12\x42uildIndexResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tiecore.v1.Progress\x12$\n\x05index\x18\x02 \x01(\x0b\x32\x15.tiecore.v1.IndexInfo\x12\x10\n\x08revision\x18\x03 \x01(\x03\"\xd3\x01\n\x0cTrainRequest\x12\r\n\x05graph\x18\x01 \x01(\t\x12\x0c\n\x04seed\x18\x02 \x01(\x03\x12\x18\n\x0bmax_queries\x18\x03 \x01(\x03H\x00\x88\x01\x01\x12\x1b\n\x0e\x62udget_seconds\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12!\n\x14index_budget_seconds\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x10\n\x08revision\x18\x06 \x01(\x03\x42\x0e\n\x0c_max_queriesB\x11\n\x0f_budget_secondsB\x17\n\x15_index_budget_seconds\"r\n\rTrainResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tiecore.v1.Progress\x12\'\n\x06report\x18\x02 \x01(\x0b\x32\x17.tiecore.v1.TrainReport\x12\x10\n\x08revision\x18\x03 \x01(\x03\"\x9c\x02\n\x0bTrainReport\x12\x0f\n\x07queries\x18\x01 \x01(\x03\x12\x10\n\x08held_out\x18\x02 \x01(\x03\x12.\n\ncandidates\x18\x03 \x03(\x0b\x32\x1a.tiecore.v1.TrainCandidate\x12\x11\n\toptimizer\x18\x04 \x01(\t\x12\x14\n\x0chidden_units\x18\x05 \x01(\x03\x12>\n\x0cmean_seconds\x18\x06 \x03(\x0b\x32(.tiecore.v1.TrainReport.MeanSecondsEntry\x12\x0f\n\x07seconds\x18\x07 \x01(\x01\x12\x0c\n\x04note\x18\x08 \x01(\t\x1a\x32\n\x10MeanSecondsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"P\n\x0eTrainCandidate\x12\x11\n\toptimizer\x18\x01 \x01(\t\x12\x14\n\x0chidden_units\x18\x02 \x01(\x03\x12\x15\n\rerror_seconds\x18\x03 \x01(\x01*\xb7\x01\n\tIndexKind\x12\x1a\n\x16INDEX_KIND_UNSPECIFIED\x10\x00\x12\x14\n\x10INDEX_KIND_TOTAL\x10\x01\x12\x19\n\x15INDEX_KIND_ALPHA_BETA\x10\x02\x12\x17\n\x13INDEX_KIND_BETA_TAU\x10\x03\x12\x18\n\x14INDEX_KIND_ALPHA_TAU\x10\x04\x12\x15\n\x11INDEX_KIND_ALL_2D\x10\x05\x12\x13\n\x0fINDEX_KIND_AUTO\x10\x06\x42\x41\n\rio.tiecore.v1B\x0cIndexesProtoP\x01Z tiecore/gen/tiecore/v1;tiecorev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -25,22 +25,22 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._serialized_options = b'\n\rio.tiecore.v1B\014IndexesProtoP\001Z tiecore/gen/tiecore/v1;tiecorev1'
   _globals['_TRAINREPORT_MEANSECONDSENTRY']._loaded_options = None
   _globals['_TRAINREPORT_MEANSECONDSENTRY']._serialized_options = b'8\001'
-  _globals['_INDEXKIND']._serialized_start=1105
-  _globals['_INDEXKIND']._serialized_end=1288
+  _globals['_INDEXKIND']._serialized_start=1142
+  _globals['_INDEXKIND']._serialized_end=1325
   _globals['_INDEXINFO']._serialized_start=65
   _globals['_INDEXINFO']._serialized_end=182
-  _globals['_BUILDINDEXREQUEST']._serialized_start=184
-  _globals['_BUILDINDEXREQUEST']._serialized_end=303
-  _globals['_BUILDINDEXRESPONSE']._serialized_start=305
-  _globals['_BUILDINDEXRESPONSE']._serialized_end=421
-  _globals['_TRAINREQUEST']._serialized_start=424
-  _globals['_TRAINREQUEST']._serialized_end=617
-  _globals['_TRAINRESPONSE']._serialized_start=619
-  _globals['_TRAINRESPONSE']._serialized_end=733
-  _globals['_TRAINREPORT']._serialized_start=736
-  _globals['_TRAINREPORT']._serialized_end=1020
-  _globals['_TRAINREPORT_MEANSECONDSENTRY']._serialized_start=970
-  _globals['_TRAINREPORT_MEANSECONDSENTRY']._serialized_end=1020
-  _globals['_TRAINCANDIDATE']._serialized_start=1022
-  _globals['_TRAINCANDIDATE']._serialized_end=1102
+  _globals['_BUILDINDEXREQUEST']._serialized_start=185
+  _globals['_BUILDINDEXREQUEST']._serialized_end=322
+  _globals['_BUILDINDEXRESPONSE']._serialized_start=324
+  _globals['_BUILDINDEXRESPONSE']._serialized_end=440
+  _globals['_TRAINREQUEST']._serialized_start=443
+  _globals['_TRAINREQUEST']._serialized_end=654
+  _globals['_TRAINRESPONSE']._serialized_start=656
+  _globals['_TRAINRESPONSE']._serialized_end=770
+  _globals['_TRAINREPORT']._serialized_start=773
+  _globals['_TRAINREPORT']._serialized_end=1057
+  _globals['_TRAINREPORT_MEANSECONDSENTRY']._serialized_start=1007
+  _globals['_TRAINREPORT_MEANSECONDSENTRY']._serialized_end=1057
+  _globals['_TRAINCANDIDATE']._serialized_start=1059
+  _globals['_TRAINCANDIDATE']._serialized_end=1139
 # @@protoc_insertion_point(module_scope)

@@ -107,6 +107,7 @@ class BuildIndexRequest(_message.Message):
     GRAPH_FIELD_NUMBER: _builtins.int
     KIND_FIELD_NUMBER: _builtins.int
     BUDGET_SECONDS_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     kind: Global___IndexKind.ValueType
@@ -115,16 +116,19 @@ class BuildIndexRequest(_message.Message):
     """Stop after about this long. Every kind is built coarse to fine, so a part of it is of use,
     and a later call goes on from there.
     """
+    revision: _builtins.int
+    """If not 0, work on this revision, or fail with REVISION_CHANGED if it is no longer kept."""
     def __init__(
         self,
         *,
         graph: _builtins.str = ...,
         kind: Global___IndexKind.ValueType = ...,
         budget_seconds: _builtins.float | None = ...,
+        revision: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "budget_seconds", b"budget_seconds"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "budget_seconds", b"budget_seconds", "graph", b"graph", "kind", b"kind"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "budget_seconds", b"budget_seconds", "graph", b"graph", "kind", b"kind", "revision", b"revision"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget_seconds: _TypeAlias = _typing.Literal["budget_seconds"]  # noqa: Y015
     _WhichOneofArgType__budget_seconds: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds"]  # noqa: Y015
@@ -177,6 +181,7 @@ class TrainRequest(_message.Message):
     MAX_QUERIES_FIELD_NUMBER: _builtins.int
     BUDGET_SECONDS_FIELD_NUMBER: _builtins.int
     INDEX_BUDGET_SECONDS_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
     graph: _builtins.str
     """The graph's name."""
     seed: _builtins.int
@@ -187,6 +192,8 @@ class TrainRequest(_message.Message):
     """The time for sampling and timing queries; 60 if not set."""
     index_budget_seconds: _builtins.float
     """The time for building the 2D-indexes first; 60 if not set."""
+    revision: _builtins.int
+    """If not 0, work on this revision, or fail with REVISION_CHANGED if it is no longer kept."""
     def __init__(
         self,
         *,
@@ -195,10 +202,11 @@ class TrainRequest(_message.Message):
         max_queries: _builtins.int | None = ...,
         budget_seconds: _builtins.float | None = ...,
         index_budget_seconds: _builtins.float | None = ...,
+        revision: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_index_budget_seconds", b"_index_budget_seconds", "_max_queries", b"_max_queries", "budget_seconds", b"budget_seconds", "index_budget_seconds", b"index_budget_seconds", "max_queries", b"max_queries"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_index_budget_seconds", b"_index_budget_seconds", "_max_queries", b"_max_queries", "budget_seconds", b"budget_seconds", "graph", b"graph", "index_budget_seconds", b"index_budget_seconds", "max_queries", b"max_queries", "seed", b"seed"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds", "_index_budget_seconds", b"_index_budget_seconds", "_max_queries", b"_max_queries", "budget_seconds", b"budget_seconds", "graph", b"graph", "index_budget_seconds", b"index_budget_seconds", "max_queries", b"max_queries", "revision", b"revision", "seed", b"seed"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget_seconds: _TypeAlias = _typing.Literal["budget_seconds"]  # noqa: Y015
     _WhichOneofArgType__budget_seconds: _TypeAlias = _typing.Literal["_budget_seconds", b"_budget_seconds"]  # noqa: Y015

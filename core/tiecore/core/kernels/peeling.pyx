@@ -67,6 +67,10 @@ cdef class Peeler:
         left = np.flatnonzero(np.asarray(self.spare) >= 0).astype(np.int32)
         return left, not self.is_unsettled()
 
+    def history(self):
+        """The vertices doomed so far, in order, and the supports as they stand."""
+        return np.asarray(self.doomed)[:self.doomed_count], np.asarray(self.support)
+
     cdef bint is_unsettled(self) noexcept nogil:
         return self.withdrawn < self.doomed_count < self.spare.shape[0]
 
