@@ -1,39 +1,53 @@
-"""The examples in the docs and docstrings run, and the docs' links lead somewhere."""
+"""The examples in the manual and the docstrings run, and the references leave nothing out.
 
+`mkdocs build` checks the links.
+"""
+
+import contextlib
 import doctest
+import importlib
 import re
 from pathlib import Path
 
 import pytest
 
-from tiecore.core import frame_filter, graph
+import tiecore
+from tiecore.cli import COMMANDS
+from tiecore.server.running import Server
+from tiecore.server.settings import Settings
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/start/model.md", "docs/guides/indexes.md"])
-def test_examples_of_a_page(name):
-    failed, attempted = doctest.testfile(str(ROOT / name), module_relative=False, encoding="utf-8")
-    assert attempted
-    assert not failed
+def examples():
+    for page in [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]:
+        name = page.relative_to(ROOT).as_posix()
+        yield doctest.DocTestParser().get_doctest(page.read_text("utf-8"), {}, name, str(page), 0)
+    for folder in (ROOT / "core", ROOT / "clients/python"):
+        for path in sorted(folder.glob("tiecore/**/*.py")):
+            if ">>>" in path.read_text("utf-8"):
+                name = ".".join(path.relative_to(folder).with_suffix("").parts)
+                module = importlib.import_module(name.removesuffix(".__init__"))
+                yield from doctest.DocTestFinder().find(module, extraglobs={"tiecore": tiecore})
 
 
-@pytest.mark.parametrize("module", [graph, frame_filter])
-def test_examples_of_docstrings(module):
-    failed, attempted = doctest.testmod(module)
-    assert attempted
-    assert not failed
+@pytest.mark.parametrize("test", [t for t in examples() if t.examples], ids=lambda t: t.name)
+def test_examples_run_as_shown(test, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(DOCS / "examples")
+    with contextlib.ExitStack() as stack:
+        if any(re.search(r"\baddress\b", example.source) for example in test.examples):
+            test.globs["address"] = stack.enter_context(Server(Settings("127.0.0.1:0"))).address
+        flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+        assert not doctest.DocTestRunner(verbose=False, optionflags=flags).run(test).failed
 
 
-def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+def test_the_python_reference_has_every_public_name():
+    page = (DOCS / "reference/python.md").read_text("utf-8")
+    assert sorted(re.findall(r"^::: tiecore\.(\w+)", page, re.MULTILINE)) == dir(tiecore)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links(page):
-    for file, anchor in re.findall(r"]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        target = page.parent / file if file else page
-        assert target.exists(), file
-        assert not anchor or anchor in anchors(target), (file, anchor)
+def test_the_command_reference_has_every_command():
+    page = (DOCS / "reference/commands.md").read_text("utf-8")
+    assert set(COMMANDS) - set(re.findall(r"`(\w+)[ `]", page)) == set()
