@@ -8,12 +8,28 @@ import pytest
 
 pytest_plugins = ["tests.servers"]
 
+# The tests that hold the kernels to a plain reference. `pytest -m kernels` runs them alone, as on
+# a build with bounds checks or on another processor.
+KERNEL_TESTS = (
+    "core/test_extremes.py",
+    "core/test_indexes.py",
+    "core/test_methods.py",
+    "insight/test_reference.py",
+    "learning/test_fitting.py",
+    "storage/test_damage.py",
+)
+
 _names = (f"shared-{number}" for number in itertools.count())
 
 
 def pytest_sessionstart():
     """A run in a shell's background ignores Ctrl-C, and so would every process that it starts."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_itemcollected(item):
+    if any(map(item.path.match, KERNEL_TESTS)):
+        item.add_marker("kernels")
 
 
 @pytest.fixture(scope="session")

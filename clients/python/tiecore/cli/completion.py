@@ -3,7 +3,7 @@
 bash:        eval "$(tiecore completion bash)"        in ~/.bashrc
 zsh:         eval "$(tiecore completion zsh)"         in ~/.zshrc, after compinit
 fish:        tiecore completion fish > ~/.config/fish/completions/tiecore.fish
-PowerShell:  tiecore completion powershell | Out-String | Invoke-Expression
+PowerShell:  tiecore completion powershell > tiecore.psm1    for Import-Module in $PROFILE
 """
 
 import argparse
