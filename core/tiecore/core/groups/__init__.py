@@ -1,0 +1,1 @@
+"""Finding ranked groups with no parameters. It knows an `Adjacency`, and nothing of labels."""

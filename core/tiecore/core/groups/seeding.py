@@ -1,0 +1,80 @@
+"""Trying the most promising vertices as seeds, within a budget of steps."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tiecore.core.arrays import Ints
+from tiecore.core.groups.chance import Chance
+from tiecore.core.groups.choosing import LEAST_MEMBERS, Chooser, counting_steps, samples
+from tiecore.core.groups.growing import Block, Grower
+from tiecore.core.job import Job
+from tiecore.core.kernels.adjacency import Adjacency
+
+# The unit of the budgets is about one count of butterflies. They are in steps, not in seconds, so
+# that the answer is the same on every run.
+_STEPS_PER_EDGE, _LEAST_UNIT = 20, 10_000_000
+_UNITS_FOR_SEEDS_OF_A_LAYER, _UNITS_FOR_GROWING = 0.7, 2.0
+_LEAST_SAMPLE = 24
+_STEPS_PER_SEED = 128
+_PARTS = 50
+
+
+def grown_blocks(graph: Adjacency, chance: Chance, job: Job) -> Iterator[Block]:
+    """Blocks in a graph in canonical order. Many are near-copies, and some are only chance.
+
+    A seed is a vertex's neighbours, or those of least degree: they say most, and cost least.
+    """
+    unit = max(counting_steps(graph) + _STEPS_PER_EDGE * graph.edge_count, _LEAST_UNIT)
+    sample, cost = samples(graph, unit // graph.size, _LEAST_SAMPLE)
+    vertices = _affordable(graph, sample, cost, _UNITS_FOR_SEEDS_OF_A_LAYER * unit)
+    vertices = _by_promise(vertices, sample, Chooser(graph, chance, job.check), job)
+    grower, budget = Grower(graph, chance, job), int(_UNITS_FOR_GROWING * unit)
+    last_attempt = np.full(graph.size, -1, np.int32)
+    reported = -1
+    for attempt, vertex in enumerate(vertices):
+        part = _PARTS * grower.steps // budget
+        if part >= _PARTS:
+            return
+        job.check()
+        if part > reported:
+            job.report("growing groups", reported := part, _PARTS)
+        seed = graph.to[graph.start[vertex] :][: sample[vertex]]
+        partners = grower.partners(seed)
+        if _mostly_met_together(last_attempt[partners]):
+            continue
+        last_attempt[partners] = attempt
+        if (block := grower.grow(seed, partners)) is not None:
+            last_attempt[block.upper] = last_attempt[block.lower] = attempt
+            yield block
+
+
+def _affordable(graph: Adjacency, sample: Ints, cost: Ints, budget: float) -> Ints:
+    """The vertices to try: all, or a draw that favours the cheap. A group needs only one."""
+    steps = 2 * (cost.astype(np.int64) + _STEPS_PER_SEED)
+    # Multiples of the golden ratio spread evenly over any run of degrees.
+    ticket = steps * (np.arange(1, graph.size + 1) * 0.6180339887498949 % 1)
+    drawn = []
+    for is_upper in (1, 0):
+        vertices = np.flatnonzero((graph.is_upper == is_upper) & (sample >= LEAST_MEMBERS))
+        vertices = vertices[np.argsort(ticket[vertices], kind="stable")]
+        drawn.append(vertices[np.cumsum(steps[vertices]) <= budget])
+    return np.sort(np.concatenate(drawn)).astype(np.int32)
+
+
+def _by_promise(vertices: Ints, sample: Ints, chooser: Chooser, job: Job) -> Ints:
+    """The vertices whose seeds have partners, best first."""
+    promise = np.empty(len(vertices))
+    for part in range(_PARTS):
+        job.check()
+        job.report("looking for seeds", part, _PARTS)
+        promise[part::_PARTS] = chooser.promises(vertices[part::_PARTS].copy(), sample)
+    order = np.argsort(-promise, kind="stable")
+    return vertices.take(order[: np.count_nonzero(promise > -np.inf)])
+
+
+def _mostly_met_together(attempts: Ints) -> bool:
+    """Whether one earlier attempt had more than half of some vertices, and would be repeated."""
+    listed = sorted(attempts.tolist())
+    middle = listed[len(listed) // 2]
+    return bool(middle >= 0 and 2 * listed.count(middle) > len(listed))
