@@ -3,35 +3,36 @@
 import contextlib
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from pathlib import Path
 
+from tiecore.core import cgroups
 from tiecore.core.errors import LimitError
 
 # Below this, asking the system costs more than the work in question.
 _ALWAYS_FREE = 64 << 20
-_CGROUP_FILES = (
-    ("/sys/fs/cgroup", "memory.max", "anon"),
-    ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss"),
-)
 
-_allowance: ContextVar[Callable[[], int] | None] = ContextVar("allowance", default=None)
+_grant: ContextVar[Callable[[int], int] | None] = ContextVar("grant", default=None)
 
 
 @contextlib.contextmanager
-def allowance(bytes_left: Callable[[], int]) -> Iterator[None]:
-    """Hold the work inside to `bytes_left()`, besides what the machine has free."""
-    token = _allowance.set(bytes_left)
+def granted_by(grant: Callable[[int], int]) -> Iterator[None]:
+    """Have the work inside ask `grant` how many of the bytes that it wants it may take."""
+    token = _grant.set(grant)
     try:
         yield
     finally:
-        _allowance.reset(token)
+        _grant.reset(token)
+
+
+def allowance(bytes_left: Callable[[], int]) -> contextlib.AbstractContextManager[None]:
+    """Hold the work inside to `bytes_left()`, besides what the machine has free."""
+    return granted_by(lambda wanted: min(wanted, max(bytes_left(), 0)))
 
 
 def available(wanted: int) -> int:
-    """How many of `wanted` bytes the work may take."""
-    if (bytes_left := _allowance.get()) is not None:
-        wanted = min(wanted, max(bytes_left(), 0))
-    return wanted if wanted <= _ALWAYS_FREE else min(wanted, free_bytes())
+    """How many of `wanted` bytes the work may take. A server sets them aside for it."""
+    if wanted > _ALWAYS_FREE:
+        wanted = min(wanted, free_bytes())
+    return wanted if (grant := _grant.get()) is None else grant(wanted)
 
 
 def free_bytes() -> int:
@@ -65,8 +66,4 @@ def _free_by_each_limit() -> Iterator[int]:
         limit = process.rlimit(psutil.RLIMIT_AS)[0]
         if limit != psutil.RLIM_INFINITY:
             yield max(limit - process.memory_info().vms, 0)
-    for folder, limit_file, used_key in _CGROUP_FILES:
-        # A missing file, or the limit "max", means that no such limit is set.
-        with contextlib.suppress(OSError, ValueError, KeyError):
-            usage = dict(map(str.split, Path(folder, "memory.stat").read_text().splitlines()))
-            yield max(int(Path(folder, limit_file).read_text()) - int(usage[used_key]), 0)
+    yield from cgroups.own().free_bytes()

@@ -1,20 +1,37 @@
 """Running kernels side by side."""
 
+import contextlib
 import contextvars
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
+from tiecore.core import cgroups
 from tiecore.core.errors import InvalidArgumentError
 from tiecore.core.job import Job
 
+_share: contextvars.ContextVar[int | None] = contextvars.ContextVar("share", default=None)
+
+
+@contextlib.contextmanager
+def at_most(threads: int) -> Iterator[None]:
+    """Hold the work inside to this many threads, because other work has the rest."""
+    token = _share.set(min(threads, thread_count()))
+    try:
+        yield
+    finally:
+        _share.reset(token)
+
 
 def thread_count() -> int:
-    """TIECORE_THREADS, or else the cores that this process may use."""
+    """The work's share, else TIECORE_THREADS, else the cores that this process may use."""
+    if (share := _share.get()) is not None:
+        return share
     setting = os.environ.get("TIECORE_THREADS", "").strip()
     if not setting:
         affinity = getattr(os, "sched_getaffinity", None)
-        return len(affinity(0)) if affinity else os.cpu_count() or 1
+        cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+        return min(cores, cgroups.own().cores or cores)
     if not setting.isdecimal() or int(setting) < 1:
         raise InvalidArgumentError(
             f"TIECORE_THREADS must be a whole number of at least 1, not {setting!r}; "

@@ -1,4 +1,4 @@
-"""What a handler gets beside its request: the catalogue, the limits, and a hold on its call."""
+"""What a handler gets beside its request: the graphs, and the means to work within the limits."""
 
 import contextlib
 import logging
@@ -6,110 +6,126 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future
+from functools import partial
 from typing import Any, TypeVar
 
 import grpc
 
-from tiecore.core import memory
-from tiecore.core.errors import LimitError
+from tiecore.core import memory, threads
+from tiecore.core.errors import LimitError, TiecoreError
 from tiecore.core.job import OnProgress, Progress
-from tiecore.server.catalogue import Catalogue, Entry
+from tiecore.server import costs
+from tiecore.server.catalogue import Entry
+from tiecore.server.costs import Lane
 from tiecore.server.logs import log
-from tiecore.server.resources import Memory, Slots
-from tiecore.server.settings import Settings
+from tiecore.server.resources import lower_priority
+from tiecore.server.slots import Slots
+from tiecore.server.state import ServerState
 from tiecore.v1.convert.records import encode_progress
+from tiecore.v1.convert.status import status_of
 
 Result = TypeVar("Result")
 Response = TypeVar("Response")
 
 _PROGRESS_SECONDS = 0.1
-
-
-class Shared:
-    """All that the calls of one server have in common."""
-
-    def __init__(self, settings: Settings, catalogue: Catalogue, executor: Any = None) -> None:
-        self.limits = settings.limits
-        self.catalogue = catalogue
-        self.executor = executor
-        self.memory = Memory(self.limits)
-        self.calls = Slots(self.limits, "calls")
-        self.long_calls = Slots(self.limits, "long_calls")
+_NICENESS = {Lane.PEEL: 3, Lane.ANALYSIS: 6, Lane.CHANGE: 10}
 
 
 class Call:
-    """One call. It is its own cancel flag: pass it to the library as `cancel=`."""
+    """One call. It is its own cancel flag: pass it to the library as `cancel=`.
 
-    __slots__ = ("_abandoned", "context", "graph_name", "method", "shared", "waiting_since")
+    Attributes:
+        slots: The limit that the call counts against.
+        dropped_with: Why the server ended the call, if it did.
+    """
 
-    def __init__(self, shared: Shared, context: grpc.ServicerContext) -> None:
-        self.shared = shared
+    def __init__(
+        self, server: ServerState, context: grpc.ServicerContext, rpc: str, slots: Slots
+    ) -> None:
+        self.server = server
+        self.catalogue = server.catalogue
+        self.limits = server.limits
+        self.executor = server.executor
         self.context = context
+        self.rpc = rpc
+        self.slots = slots
+        self.request: Any = None
         self.graph_name = ""
         self.method = ""
         self.waiting_since: float | None = None
+        self.dropped_with: TiecoreError | None = None
+        self.is_endless = False
+        self._graph_size = (0, 0)
         self._abandoned = False
+        self._wake_at_end: dict[str, Callable[[], None]] = {}
+
+    @property
+    def shared(self) -> Any:
+        from types import SimpleNamespace as N
+
+        def check(n: int) -> None:
+            if n:
+                self.reserve(n)
+
+        old = N(
+            check=check,
+            room=self.memory_room,
+            describe=lambda: self.memory_limit,
+            note_freed=self.note_freed,
+        )
+        return N(catalogue=self.catalogue, limits=self.limits, executor=self.executor, memory=old)
 
     def entry(self, name: str, revision: int = 0) -> Entry:
         """The graph of this name, which must be at `revision` unless that is 0."""
         self.graph_name = name
-        return self.shared.catalogue.get(name, revision)
+        entry = self.catalogue.get(name, revision)
+        graph = entry.graph
+        self._graph_size = graph.edge_count, len(graph.upper) + len(graph.lower)
+        return entry
 
     def is_set(self) -> bool:
-        """Whether the client has cancelled or gone, or the deadline has passed."""
-        return self._abandoned or not self.context.is_active()
+        """Whether the client has cancelled or gone, or the deadline has passed.
 
-    def drop(self, reason: str) -> None:
-        self.waiting_since = None
-        log(logging.WARNING, "stalled_call_dropped", peer=self.context.peer(), limit=reason)
-        self.context.cancel()
+        An endless stream is also over once the server is told to stop.
+        """
+        is_over = self._abandoned or (self.is_endless and self.server.stopping.is_set())
+        return is_over or not self.context.is_active()
 
-    def receive(self, requests: Iterator[Any]) -> Any:
-        """The client's next message, or `None` at the end."""
-        self.waiting_since = time.monotonic()
-        request = next(requests, None)
-        self.waiting_since = None
-        return request
+    def become_endless(self, wake: Callable[[], None] = lambda: None) -> None:
+        """Has the call end with UNAVAILABLE on shutdown. `wake` is called when `is_set` turns."""
+        self.is_endless = True
+        self.server.endless[self] = wake
+        self.context.add_callback(wake)
 
-    @contextlib.contextmanager
-    def long(self) -> Iterator[None]:
-        """Counts the block against the limit on long calls."""
-        self.shared.long_calls.take(self)
-        try:
-            yield
-        finally:
-            self.shared.long_calls.release(self)
-            self.shared.memory.note_freed()
+    def become_watch(self, wake: Callable[[], None]) -> None:
+        """Like `become_endless`, and counts the call as a watch from now on."""
+        self.server.watches.take(self)
+        self.slots.release(self)
+        self.slots = self.server.watches
+        self.become_endless(wake)
 
     def compute(self, work: Callable[[], Result]) -> Result:
-        """Does long work on this thread, within the limits on long calls and memory."""
-        with self.long(), memory.allowance(self.shared.memory.left):
-            try:
-                return work()
-            except LimitError as error:
-                raise LimitError(f"{error} (under {self.shared.memory.describe()})") from None
+        """Does heavy work on the graph last got by `entry`, once a core and memory are free."""
+        worker, outcome = self._start(work)
+        worker.join()
+        try:
+            return outcome.result()
+        finally:
+            del outcome  # An error's traceback would keep the graph alive in a cycle.
 
     def stream(
         self, work: Callable[[OnProgress], Result], response: Callable[..., Response]
     ) -> Generator[Response, None, Result]:
         """Like `compute`, but yields `response(progress=...)` on the way; use `yield from`.
 
-        The work has a thread of its own, so a slow reader misses reports but never holds it up.
+        A slow reader misses reports, but never holds up the work.
         """
         latest: dict[str, Progress] = {}
-        outcome: Future[Result] = Future()
 
         def report(progress: Progress) -> None:
             latest[progress.stage] = progress
 
-        def run() -> None:
-            try:
-                outcome.set_result(self.compute(lambda: work(report)))
-            except BaseException as error:
-                outcome.set_exception(error)
-
-        worker = threading.Thread(target=run, name="tiecore-work")
-        worker.start()
+        worker, outcome = self._start(lambda: work(report))
         try:
             running = True
             while running:
@@ -123,4 +139,109 @@ class Call:
             worker.join()
             raise
         finally:
-            outcome = Future()  # An error's traceback would keep the graph alive in a cycle.
+            del outcome
+
+    @contextlib.contextmanager
+    def long(self, lane: Lane = Lane.CHANGE) -> Iterator[None]:
+        """Counts the block against the limit on long calls, which is shared fairly."""
+        long_calls = self.server.long_calls
+        try:
+            long_calls.take(self)
+        except LimitError as full:
+            displaced = self.server.admission.displace(lane, self.peer(), LimitError(str(full)))
+            if displaced is None:
+                raise
+            long_calls.release(displaced)
+            long_calls.take(self)
+        try:
+            yield
+        finally:
+            long_calls.release(self)
+
+    def reserve(self, nbytes: int) -> None:
+        """Sets the memory that an upload or update needs in all, or raises `LimitError`."""
+        admission = self.server.admission
+        admission.leave(admission.enter(self, costs.stated(nbytes)), is_complete=True)
+
+    def memory_room(self) -> int:
+        """The most that `reserve` would accept now."""
+        return self.server.admission.room_for(self)
+
+    @property
+    def memory_limit(self) -> str:
+        """The limit on memory, in words."""
+        return self.server.admission.ledger.describe()
+
+    def note_freed(self) -> None:
+        """Has the server return memory to the system soon."""
+        self.server.admission.ledger.note_freed()
+
+    def receive(self, requests: Iterator[Any]) -> Any:
+        """The client's next message, or `None` at the end."""
+        self.waiting_since = time.monotonic()
+        request = next(requests, None)
+        self.waiting_since = None
+        return request
+
+    def peer(self) -> str:
+        return self.context.peer()
+
+    def deadline(self) -> float:
+        return time.monotonic() + self.context.time_remaining()
+
+    def on_end(self, wake: Callable[[], None]) -> None:
+        """Only the latest `wake` is kept, since a stream may wait for many turns."""
+        is_first, latest = not self._wake_at_end, self._wake_at_end
+        latest["wake"] = wake
+        if is_first:
+            self.context.add_callback(lambda: latest["wake"]())
+        if not self.context.is_active():
+            wake()
+
+    def drop(self, error: TiecoreError) -> None:
+        self.waiting_since, self.dropped_with = None, error
+        if not self.server.stopping.is_set():
+            log(logging.WARNING, "stalled_call_dropped", peer=self.peer(), limit=error)
+        try:  # gRPC has no public way to give a status to a call that is blocked.
+            call = self.context._rpc_event.call  # type: ignore[attr-defined]
+            call.cancel(status_of(error).code.value[0], str(error).encode())
+        except (AttributeError, TypeError):
+            self.context.cancel()
+
+    def _start(self, work: Callable[[], Result]) -> tuple[threading.Thread, Future[Result]]:
+        """Waits for a turn. The work gets a new thread, since a lowered priority is for good."""
+        admission = self.server.admission
+        cost = costs.estimate(self.rpc, self.request, self.graph_name, *self._graph_size)
+        outcome: Future[Result] = Future()
+
+        def run(outcome: Future[Result]) -> None:
+            try:
+                with turn, threads.at_most(ticket.threads):
+                    lower_priority(_NICENESS[cost.lane])
+                    outcome.set_result(self._within_memory(work))
+            except BaseException as error:
+                outcome.set_exception(error)
+                del outcome
+
+        with contextlib.ExitStack() as entered:
+            entered.enter_context(self.long(cost.lane))
+            ticket = admission.enter(self, cost)
+            entered.push(lambda failure, *_: admission.leave(ticket, is_complete=failure is None))
+            turn = entered.pop_all()
+        worker = threading.Thread(target=run, args=(outcome,), name="tiecore-work")
+        try:
+            worker.start()
+        except RuntimeError:
+            turn.close()
+            raise LimitError("the system allows the server no more threads") from None
+        return worker, outcome
+
+    def _within_memory(self, work: Callable[[], Result]) -> Result:
+        with memory.granted_by(partial(self.server.admission.grant, self)):
+            try:
+                return work()
+            except LimitError as error:
+                raise LimitError(f"{error} (under {self.memory_limit})") from None
+
+
+Shared = Any

@@ -4,11 +4,13 @@ import logging
 import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import grpc
 from google.protobuf.descriptor import MethodDescriptor, ServiceDescriptor
 from google.protobuf.descriptor_pb2 import MethodOptions
+from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
 from tiecore.core.errors import (
@@ -17,10 +19,13 @@ from tiecore.core.errors import (
     LimitError,
     ServerError,
     TiecoreError,
+    UnavailableError,
 )
 from tiecore.server.access import Access
-from tiecore.server.calls import Call, Shared
+from tiecore.server.calls import Call
 from tiecore.server.logs import LOGGER, log
+from tiecore.server.slots import Slots
+from tiecore.server.state import STOPPING, ServerState
 from tiecore.v1.convert.status import REASON_KEY, message_of, status_of
 
 # Takes the request (an iterator, if the client streams) and the call, and yields the responses.
@@ -28,10 +33,17 @@ Handler = Callable[[Any, Call], Iterator[Any]]
 # Takes the RPC's name, the query's method, the status code's name and the seconds.
 Observer = Callable[[str, str, str, float], None]
 
+# A fault or a failing disk needs the operator. Other failures are the caller's to mend.
+_LEVELS = {"INTERNAL": logging.ERROR}
+# A smaller message takes little more memory than its call's thread.
+_LARGE_MESSAGE_BYTES = 32 << 10
+# As Python's objects, as a message, as its bytes, and in gRPC's buffers.
+_COPIES_OF_A_MESSAGE = 6
+
 
 class Guard:
-    def __init__(self, shared: Shared, access: Access, observe: Observer | None) -> None:
-        self._shared = shared
+    def __init__(self, server: ServerState, access: Access, observe: Observer | None) -> None:
+        self._server = server
         self._access = access
         self._observe = observe
 
@@ -43,53 +55,80 @@ class Guard:
         *,
         harmless: bool = False,
     ) -> None:
-        """Serves `service`. An RPC needs an admin unless it is marked NO_SIDE_EFFECTS.
-
-        On the wire every RPC is a pair of streams. Registering them all as such lets the guard
-        refuse a call before it waits for the request.
-        """
-        wrapped = {
-            rpc.name: grpc.stream_stream_rpc_method_handler(
-                self._wrap(rpc, handlers[rpc.name], not harmless and _changes_state(rpc)),
-                GetMessageClass(rpc.input_type).FromString,
-                GetMessageClass(rpc.output_type).SerializeToString,
+        """Serves `service`. An RPC needs an admin unless it is marked NO_SIDE_EFFECTS."""
+        wrapped = {}
+        for rpc in service.methods:
+            changes_state = not harmless and _changes_state(rpc)
+            check = partial(self._access.check, changes_state=changes_state)
+            level = logging.INFO if changes_state else logging.DEBUG
+            wrapped[rpc.name] = self._wrap(
+                rpc, handlers[rpc.name], self._server.calls, check, level
             )
-            for rpc in service.methods
-        }
         server.add_registered_method_handlers(service.full_name, wrapped)
 
-    def _wrap(
-        self, rpc: MethodDescriptor, handler: Handler, changes_state: bool
-    ) -> Callable[[Iterator[Any], grpc.ServicerContext], Iterator[Any]]:
-        shared, check, observe = self._shared, self._access.check, self._observe
-        name, read = rpc.name, _all_requests if rpc.client_streaming else _only_request
-        success_level = logging.INFO if changes_state else logging.DEBUG
+    def without_token(self, rpc: MethodDescriptor, handler: Handler, slots: Slots) -> Any:
+        """The gRPC handler of an RPC that anybody may call. Metrics know it by its full name."""
+        return self._wrap(rpc, handler, slots, lambda _: None, logging.DEBUG, rpc.full_name)
 
-        def guarded(requests: Iterator[Any], context: grpc.ServicerContext) -> Iterator[Any]:
-            started, call = time.monotonic(), Call(shared, context)
+    def _wrap(
+        self,
+        rpc: MethodDescriptor,
+        handler: Handler,
+        slots: Slots,
+        check: Callable[[grpc.ServicerContext], None],
+        success_level: int,
+        name: str = "",
+    ) -> Any:
+        """Every RPC is served as a pair of streams, so it can be refused before its request."""
+        server, admission, observe = self._server, self._server.admission, self._observe
+        name, read = name or rpc.name, _all_requests if rpc.client_streaming else _only_request
+
+        def guarded(requests: Iterator[Any], context: grpc.ServicerContext) -> Iterator[bytes]:
+            started, call = time.monotonic(), Call(server, context, name, slots)
             code, problem = "CANCELLED", ""  # gRPC closes this generator when the client goes.
             try:
-                check(context, changes_state)
-                shared.calls.take(call)
-                for response in handler(read(requests, call), call):
+                check(context)
+                slots.take(call)
+                for message in map(_serialize, handler(read(requests, call), call)):
+                    _account_for(len(message), call)
                     call.waiting_since = time.monotonic()
-                    yield response
+                    yield message
                     call.waiting_since = None
+                    if call.is_endless:
+                        admission.release(call)
+                if call.is_endless and call.is_set():
+                    raise CancelledError("the client went away")
                 code = "OK"
             except Exception as error:
-                code, problem = _fail(call, name, error)
+                code, problem = _fail(call, error)
             finally:
-                shared.calls.release(call)
+                admission.release(call)
+                call.slots.release(call)
+                server.endless.pop(call, None)
                 seconds = time.monotonic() - started
-                if code == "CANCELLED" and context.time_remaining() == 0:
+                if call.dropped_with is not None:
+                    code, problem = status_of(call.dropped_with).code.name, str(call.dropped_with)
+                elif code == "CANCELLED" and context.time_remaining() == 0:
                     code = "DEADLINE_EXCEEDED"
                 if observe is not None:
                     observe(name, call.method, code, seconds)
-                level = success_level if code == "OK" else logging.INFO
+                is_usual = code == "OK" or (call.is_endless and code == "CANCELLED")
+                level = success_level if is_usual else _LEVELS.get(code, logging.INFO)
                 if LOGGER.isEnabledFor(level):
-                    _log_call(level, call, name, code, seconds, problem)
+                    _log_call(level, call, code, seconds, problem)
 
-        return guarded
+        return grpc.stream_stream_rpc_method_handler(
+            guarded, GetMessageClass(rpc.input_type).FromString
+        )
+
+
+def _serialize(response: Message) -> bytes:
+    return response.SerializeToString()
+
+
+def _account_for(message_bytes: int, call: Call) -> None:
+    if message_bytes > _LARGE_MESSAGE_BYTES:
+        call.server.admission.carry(call, _COPIES_OF_A_MESSAGE * message_bytes)
 
 
 def _changes_state(rpc: MethodDescriptor) -> bool:
@@ -100,6 +139,8 @@ def _only_request(requests: Iterator[Any], call: Call) -> Any:
     request = call.receive(requests)
     if request is None:
         raise InvalidArgumentError("the call came without its request message")
+    _account_for(request.ByteSize(), call)
+    call.request = request
     return request
 
 
@@ -108,16 +149,20 @@ def _all_requests(requests: Iterator[Any], call: Call) -> Any:
         yield request
 
 
-def _fail(call: Call, rpc: str, error: Exception) -> tuple[str, str]:
+def _fail(call: Call, error: Exception) -> tuple[str, str]:
     """Sets the call's status. Only the log gets the text of an unforeseen exception."""
-    if isinstance(error, TiecoreError):
+    told: TiecoreError
+    is_stopped = call.is_endless and call.server.stopping.is_set()
+    if is_stopped and isinstance(error, CancelledError | grpc.RpcError):
+        told = UnavailableError(STOPPING)
+    elif isinstance(error, TiecoreError):
         told = error
     elif isinstance(error, MemoryError):
         told = LimitError("the work passes the limit of the server's free memory")
     elif isinstance(error, grpc.RpcError):
         told = CancelledError("the client went away")
     else:
-        log(logging.ERROR, "fault", fault=error, rpc=rpc, graph=call.graph_name)
+        log(logging.ERROR, "fault", fault=error, rpc=call.rpc, graph=call.graph_name)
         told = ServerError("the server met a fault of its own; its log has the details")
     traceback.clear_frames(error.__traceback__)  # gRPC holds on to errors, and they to uploads.
     status, message = status_of(told), message_of(told)
@@ -127,12 +172,12 @@ def _fail(call: Call, rpc: str, error: Exception) -> tuple[str, str]:
     return status.code.name, message
 
 
-def _log_call(level: int, call: Call, rpc: str, code: str, seconds: float, problem: str) -> None:
+def _log_call(level: int, call: Call, code: str, seconds: float, problem: str) -> None:
     named: dict[str, Any] = {
         "graph": call.graph_name[:120],
         "method": call.method,
         "error": problem,
     }
     known = {key: value for key, value in named.items() if value}
-    peer = call.context.peer()
-    log(level, "call", rpc=rpc, code=code, seconds=round(seconds, 6), peer=peer, **known)
+    peer = call.peer()
+    log(level, "call", rpc=call.rpc, code=code, seconds=round(seconds, 6), peer=peer, **known)

@@ -15,15 +15,15 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from tiecore.core.errors import ServerError
-from tiecore.server.calls import Shared
+from tiecore.server.state import ServerState
 from tiecore.v1.convert.access import join_address, split_address
 
 _BUCKETS = [*(step * 10.0**power for power in range(-4, 3) for step in (1, 2.5, 5)), 1000.0]
 
 
 class Metrics(Collector):
-    def __init__(self, address: str, shared: Shared) -> None:
-        self._shared = shared
+    def __init__(self, address: str, server: ServerState) -> None:
+        self._server = server
         registry = CollectorRegistry()
         ProcessCollector(registry=registry)
         registry.register(self)
@@ -50,17 +50,28 @@ class Metrics(Collector):
         self._seconds(rpc, method).observe(seconds)
 
     def collect(self) -> Iterator[Metric]:
-        shared = self._shared
+        server = self._server
         sizes = GaugeMetricFamily(
             "tiecore_graph_bytes", "Memory of a graph and its indexes.", labels=["graph"]
         )
-        for entry in shared.catalogue.entries():
+        for entry in server.catalogue.entries():
             sizes.add_metric([entry.name], entry.graph.nbytes)
         yield sizes
-        yield GaugeMetricFamily("tiecore_running_calls", "Calls under way.", len(shared.calls))
-        yield GaugeMetricFamily(
-            "tiecore_running_long_calls", "Long calls under way.", len(shared.long_calls)
-        )
+        waiting = GaugeMetricFamily("tiecore_queued_calls", "Calls in a queue.", labels=["lane"])
+        working = GaugeMetricFamily("tiecore_working_calls", "Calls at work.", labels=["lane"])
+        for lane, turns in server.admission.lanes.items():
+            waiting.add_metric([lane.value], len(turns.waiting))
+            working.add_metric([lane.value], len(turns.running))
+        yield from (waiting, working)
+        ledger = server.admission.ledger
+        for name, meaning, value in (
+            ("running_calls", "Calls under way.", len(server.calls)),
+            ("running_long_calls", "Long calls under way.", len(server.long_calls)),
+            ("watches", "Open watches of cores.", len(server.watches)),
+            ("memory_reserved_bytes", "Memory that calls have reserved.", ledger.reserved),
+            ("memory_limit_bytes", "The most memory that the server may hold.", ledger.ceiling),
+        ):
+            yield GaugeMetricFamily(f"tiecore_{name}", meaning, value)
 
     def close(self) -> None:
         self._http.shutdown()

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Self
 
 import grpc
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from google.protobuf.message_factory import GetMessageClass
 
 from tiecore.core import storage
 from tiecore.core.errors import ServerError
@@ -17,14 +17,14 @@ from tiecore.core.job import Job
 from tiecore.core.loading import read_graph
 from tiecore.core.reading import ReadOptions
 from tiecore.server.access import Access, server_credentials
-from tiecore.server.calls import Shared
 from tiecore.server.catalogue import Catalogue
 from tiecore.server.folder import Folder, WritableFolder
 from tiecore.server.guard import Guard, Observer
-from tiecore.server.handlers import SERVICES, reflection
+from tiecore.server.handlers import SERVICES, health, reflection
 from tiecore.server.logs import log
 from tiecore.server.replica import FOLLOW_SECONDS, Replica
 from tiecore.server.settings import Settings
+from tiecore.server.state import ServerState
 from tiecore.v1.convert.access import join_address, split_address
 
 _OPTIONS = [
@@ -32,8 +32,13 @@ _OPTIONS = [
     ("grpc.keepalive_time_ms", 60_000),  # Finds clients that vanished, which stops their work.
     ("grpc.http2.max_pings_without_data", 0),
     ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
+    # gRPC would cancel the calls of a burst that it has not yet handed over. The guard refuses
+    # them with a reason.
+    ("grpc.server.max_pending_requests", 2**30),
+    ("grpc.server.max_pending_requests_hard_limit", 2**30),
+    ("grpc.server_max_unrequested_time_in_server", 3600),
 ]
-# Threads beyond the limit on calls, so that health checks and refusals never wait for one.
+# Threads beyond all limits on calls, so that health checks and refusals never wait for one.
 _SPARE_THREADS = 32
 _TIDY_SECONDS = 0.5
 
@@ -52,12 +57,15 @@ class Server:
         with contextlib.ExitStack() as self._cleanup:
             credentials = server_credentials(settings)
             _check_port(settings.listen)
-            self._shared = Shared(settings, self._open_catalogue(), self._connect_scheduler())
+            self._state = ServerState(
+                settings.limits, self._open_catalogue(), self._connect_scheduler()
+            )
+            self._shared = self._state
             self._load_graphs()
-            self._serve(credentials)
             self._repeat(self._tidy, _TIDY_SECONDS)
+            self._serve(credentials)
             self._cleanup = self._cleanup.pop_all()
-        graphs = len(self._shared.catalogue.entries())
+        graphs = len(self._state.catalogue.entries())
         log(logging.INFO, "started", address=self.address, graphs=graphs)
 
     def stop(self) -> None:
@@ -90,7 +98,7 @@ class Server:
         return self._cleanup.enter_context(cluster.connect(self._settings.scheduler))
 
     def _load_graphs(self) -> None:
-        catalogue = self._shared.catalogue
+        catalogue = self._state.catalogue
         for name, path in self._settings.graphs.items():
             if name in catalogue:
                 log(logging.WARNING, "file_not_read", file=path, kept=f"the saved graph {name}")
@@ -108,33 +116,33 @@ class Server:
             return None
         from tiecore.server.metrics import Metrics
 
-        metrics = Metrics(self._settings.metrics, self._shared)
+        metrics = Metrics(self._settings.metrics, self._state)
         self._cleanup.callback(metrics.close)
         self.metrics_address = metrics.address
         return metrics.observe
 
     def _serve(self, credentials: grpc.ServerCredentials | None) -> None:
         settings = self._settings
-        guard = Guard(self._shared, Access(settings), self._start_metrics())
-        pool = ThreadPoolExecutor(settings.limits.calls + _SPARE_THREADS, "tiecore-call")
+        guard = Guard(self._state, Access(settings), self._start_metrics())
+        most_calls = settings.limits.calls + 2 * settings.limits.watches
+        pool = ThreadPoolExecutor(most_calls + _SPARE_THREADS, "tiecore-call")
         self._cleanup.enter_context(pool)  # Waits until cancelled builds have saved their rows.
         server = grpc.server(pool, options=_OPTIONS)
-        checks = _add_services(server, guard)
+        _add_services(server, guard, self._state)
         self.address = _bind(server, settings.listen, credentials)
         server.start()
 
         def drain() -> None:
-            log(logging.INFO, "draining", calls=len(self._shared.calls))
-            checks.enter_graceful_shutdown()
-            server.stop(settings.grace_seconds).wait()
+            log(logging.INFO, "draining", calls=len(self._state.calls))
+            self._state.stopping.set()
+            stopped = server.stop(settings.grace_seconds)
+            self._state.end_endless_streams()
+            stopped.wait()
 
         self._cleanup.callback(drain)
 
     def _tidy(self) -> None:
-        limits = self._shared.limits
-        for call in self._shared.calls.stalled(limits.stall_seconds):
-            call.drop(limits.describe("stall_seconds"))
-        self._shared.memory.give_back()
+        self._state.tidy()
 
     def _repeat(self, task: Callable[[], None], seconds: float) -> None:
         stopped = threading.Event()
@@ -152,16 +160,24 @@ class Server:
         self._cleanup.callback(stopped.set)
 
 
-def _add_services(server: grpc.Server, guard: Guard) -> Any:
-    """Registers every service, all behind the guard but for health, which it returns."""
-    checks = health.HealthServicer()
-    health_pb2_grpc.add_HealthServicer_to_server(checks, server)
+def _add_services(server: grpc.Server, guard: Guard, state: ServerState) -> None:
+    """Registers every service. Only a health check passes by the guard, and so by all limits."""
     for service, handlers in SERVICES.items():
         guard.register(server, service, handlers)
-        checks.set(service.full_name, health_pb2.HealthCheckResponse.SERVING)
-    names = [*(service.full_name for service in SERVICES), health.SERVICE_NAME]
-    guard.register(server, reflection.SERVICE, reflection.handlers(names), harmless=True)
-    return checks
+    names = [service.full_name for service in SERVICES]
+    reflect = reflection.handlers([*names, health.SERVICE.full_name])
+    for version in reflection.VERSIONS:
+        guard.register(server, version, reflect, harmless=True)
+    checks, rpcs = health.Health(state, names), health.SERVICE.methods_by_name
+    check = grpc.unary_unary_rpc_method_handler(
+        checks.check,
+        GetMessageClass(rpcs["Check"].input_type).FromString,
+        GetMessageClass(rpcs["Check"].output_type).SerializeToString,
+    )
+    watch = guard.without_token(rpcs["Watch"], checks.watch, state.health_watches)
+    server.add_registered_method_handlers(
+        health.SERVICE.full_name, {"Check": check, "Watch": watch}
+    )
 
 
 def _check_port(address: str) -> None:

@@ -18,7 +18,9 @@ class Limits:
     edges: int = field(default=200_000_000, metadata={"what": "edges in one upload"})
     label_bytes: int = field(default=2**16, metadata={"what": "bytes in one label"})
     graphs: int = field(default=1000, metadata={"what": "graphs"})
-    memory_bytes: int | None = field(default=None, metadata={"what": "bytes of memory"})
+    memory_bytes: int | None = field(
+        default=None, metadata={"what": "bytes of memory", "unset": "what is free"}
+    )
     calls: int = field(default=512, metadata={"what": "calls at once"})
     long_calls: int = field(
         default=128, metadata={"what": "uploads, builds and peeling queries at once"}
@@ -26,6 +28,11 @@ class Limits:
     stall_seconds: int = field(
         default=300, metadata={"what": "seconds that a client may keep its call waiting"}
     )
+    peels: int | None = field(
+        default=None,
+        metadata={"what": "peeling queries that run, and as many analyses", "unset": "the cores"},
+    )
+    watches: int = field(default=1024, metadata={"what": "watches at once"})
 
     def __post_init__(self) -> None:
         for limit in fields(self):

@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--insecure", action="store_true", help="listen beyond loopback without TLS and a token")
     add = parser.add_argument_group("limits (sizes may end in K, M, G or T)").add_argument
     for limit in fields(Limits):
-        default = "what is free" if limit.default is None else f"{limit.default:,}"
+        default = limit.metadata["unset"] if limit.default is None else f"{limit.default:,}"
         add(
             limit_flag(limit.name),
             dest=limit.name,
@@ -65,13 +65,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from tiecore.server.resources import use_system_allocator
+    from tiecore.server.resources import use_one_heap
     from tiecore.server.running import Server
 
     settings = _settings(args)
     thread_count()  # A bad TIECORE_THREADS is the operator's error, not each caller's.
     _start_logs(args.log_level)
-    use_system_allocator()
+    use_one_heap()
     # By default, a query waits 5 ms for the interpreter each time that busier Python code has it.
     sys.setswitchinterval(0.0005)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # Until there is something to drain.

@@ -1,0 +1,73 @@
+"""What each heavy call is expected to take. `benchmarks/footprint.py` checks the estimates."""
+
+import enum
+from typing import Any, NamedTuple
+
+
+class Lane(enum.Enum):
+    """Each lane has turns of its own, so that minutes of analysis hold up no query."""
+
+    PEEL = "peel"
+    ANALYSIS = "analysis"
+    CHANGE = "change"
+    """Builds, uploads and updates, which wait only for memory."""
+
+
+class Cost(NamedTuple):
+    """A piece of work's needs.
+
+    Attributes:
+        sort: The work and the graph. Calls of one sort are expected to take equally long.
+        peak_bytes: The most that it holds, on one thread, without buffers that it asks for.
+        answer_bytes: What it still holds while its answer is sent.
+        bytes_per_thread: What each further thread adds.
+    """
+
+    lane: Lane
+    sort: tuple[str, str]
+    peak_bytes: int
+    answer_bytes: int
+    bytes_per_thread: int = 0
+
+
+class _Rate(NamedTuple):
+    per_edge: int
+    per_vertex: int
+
+    def of(self, edges: int, vertices: int) -> int:
+        return self.per_edge * edges + self.per_vertex * vertices
+
+
+class _Work(NamedTuple):
+    lane: Lane
+    peak: _Rate
+    answer: _Rate
+
+
+# A thread, a request, and the small arrays of any work.
+_BASE_BYTES = 256 << 10
+_PER_THREAD = _Rate(8, 16)
+_NOTHING, _VERTICES, _EDGES = _Rate(0, 0), _Rate(0, 16), _Rate(24, 16)
+_WORK = {
+    "Query": _Work(Lane.PEEL, _Rate(64, 64), _VERTICES),
+    "Query with edges": _Work(Lane.PEEL, _Rate(80, 64), _EDGES),
+    "QueryMany": _Work(Lane.PEEL, _Rate(64, 64), _VERTICES),
+    "Watch": _Work(Lane.PEEL, _Rate(80, 128), _VERTICES),
+    "BuildIndex": _Work(Lane.CHANGE, _Rate(80, 64), _NOTHING),
+    "Train": _Work(Lane.CHANGE, _Rate(80, 64), _NOTHING),
+}
+_ANY_OTHER = _Work(Lane.ANALYSIS, _Rate(128, 128), _EDGES)
+
+
+def estimate(rpc: str, request: Any, graph: str, edges: int, vertices: int) -> Cost:
+    """The cost of an RPC's work on a graph of this size, whatever its parameters."""
+    if rpc == "Query" and (request.with_edges or request.with_clustering):
+        rpc = "Query with edges"
+    lane, *rates = _WORK.get(rpc, _ANY_OTHER)
+    peak, answer = (_BASE_BYTES + rate.of(edges, vertices) for rate in rates)
+    return Cost(lane, (rpc, graph), peak, answer, _PER_THREAD.of(edges, vertices))
+
+
+def stated(nbytes: int) -> Cost:
+    """The cost of an upload or update, which knows its own size."""
+    return Cost(Lane.CHANGE, ("", ""), nbytes, nbytes)
