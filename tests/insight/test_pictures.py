@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgb
 import tiecore
 from tests.graphs import graph_of, skewed_edges
 from tests.insight.test_results import BLOCKS
-from tiecore.core.insight.pictures.canvas import BLUE, ORANGE
+from tiecore.core.pictures.canvas import BLUE, ORANGE
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

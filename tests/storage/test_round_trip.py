@@ -186,8 +186,9 @@ def test_loading_imports_nothing_heavy(path):
     full_graph().save(path)
     script = f"""
 import sys
-from tiecore.core.storage import is_saved, load
+from tiecore.core.storage import is_saved
 assert is_saved({str(path)!r}) and "numpy" not in sys.modules
+from tiecore import load
 load({str(path)!r}).query(2, 2, 1, "hybrid")
 assert not {{"sklearn", "scipy", "pandas", "pyarrow.compute"}} & set(sys.modules)
 """

@@ -6,6 +6,8 @@ import pytest
 
 import tiecore
 from tests.storage.files import assert_exact
+from tiecore.core.answers import is_stored
+from tiecore.core.graph import snapshot_of
 
 SAVED = Path(__file__).with_name("saved")
 PAIRS = [
@@ -30,8 +32,8 @@ def test_version_1_with_integer_labels_and_a_partial_index(mapped):
     graph = tiecore.load(SAVED / "v1-partial.tiecore", mapped=mapped)
     assert graph.indexes["auto"].rows > 0
     assert not graph.indexes["auto"].complete
-    assert graph._is_stored(4, 4, 2, "auto")
-    assert not graph._is_stored(3, 3, 2, "auto")
+    assert is_stored(snapshot_of(graph), (4, 4, 2), "auto")
+    assert not is_stored(snapshot_of(graph), (3, 3, 2), "auto")
     assert_exact(graph, INTEGER_EDGES, ["auto", "online"])
     assert graph.build_index("total").complete
     assert_exact(graph, INTEGER_EDGES, ["total"])

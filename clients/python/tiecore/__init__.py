@@ -11,26 +11,26 @@ if TYPE_CHECKING:
     from tiecore.core.errors import *  # noqa: F403
     from tiecore.core.frame_filter import filter as filter
     from tiecore.core.graph import Graph as Graph
-    from tiecore.core.insight.results.choices import Landscape as Landscape
-    from tiecore.core.insight.results.choices import Suggestion as Suggestion
-    from tiecore.core.insight.results.choices import Suggestions as Suggestions
-    from tiecore.core.insight.results.communities import Communities as Communities
-    from tiecore.core.insight.results.communities import Community as Community
-    from tiecore.core.insight.results.communities import CommunityTree as CommunityTree
-    from tiecore.core.insight.results.communities import Profile as Profile
-    from tiecore.core.insight.results.vertices import Membership as Membership
-    from tiecore.core.insight.results.vertices import Strength as Strength
-    from tiecore.core.insight.results.vertices import Strengths as Strengths
+    from tiecore.core.graph import load as load
     from tiecore.core.job import Progress as Progress
     from tiecore.core.labels import Labels as Labels
     from tiecore.core.learning.report import TrainReport as TrainReport
     from tiecore.core.loading import read as read
-    from tiecore.core.reports import IndexInfo as IndexInfo
-    from tiecore.core.reports import Stats as Stats
     from tiecore.core.results import Bitruss as Bitruss
     from tiecore.core.results import Core as Core
     from tiecore.core.results import Edges as Edges
-    from tiecore.core.storage import load as load
+    from tiecore.core.results.choices import Landscape as Landscape
+    from tiecore.core.results.choices import Suggestion as Suggestion
+    from tiecore.core.results.choices import Suggestions as Suggestions
+    from tiecore.core.results.community_tables import Communities as Communities
+    from tiecore.core.results.community_tables import Community as Community
+    from tiecore.core.results.community_tables import CommunityTree as CommunityTree
+    from tiecore.core.results.community_tables import Profile as Profile
+    from tiecore.core.results.figures import IndexInfo as IndexInfo
+    from tiecore.core.results.figures import Stats as Stats
+    from tiecore.core.results.standings import Membership as Membership
+    from tiecore.core.results.standings import Strength as Strength
+    from tiecore.core.results.standings import Strengths as Strengths
     from tiecore.remote import Client as Client
     from tiecore.remote import GraphInfo as GraphInfo
     from tiecore.remote import RemoteGraph as RemoteGraph
@@ -56,18 +56,17 @@ _NAMES_BY_MODULE = {
         "UnknownGraphError",
         "UnknownLabelError",
     ),
-    "core.graph": ("Graph",),
-    "core.insight.results.choices": ("Landscape", "Suggestion", "Suggestions"),
-    "core.insight.results.communities": ("Communities", "Community", "CommunityTree", "Profile"),
-    "core.insight.results.vertices": ("Membership", "Strength", "Strengths"),
+    "core.graph": ("Graph", "load"),
+    "core.results.choices": ("Landscape", "Suggestion", "Suggestions"),
+    "core.results.community_tables": ("Communities", "Community", "CommunityTree", "Profile"),
+    "core.results.standings": ("Membership", "Strength", "Strengths"),
     "core.frame_filter": ("filter",),
     "core.job": ("Progress",),
     "core.labels": ("Labels",),
     "core.learning.report": ("TrainReport",),
     "core.loading": ("read",),
-    "core.reports": ("IndexInfo", "Stats"),
+    "core.results.figures": ("IndexInfo", "Stats"),
     "core.results": ("Bitruss", "Core", "Edges"),
-    "core.storage": ("load",),
     "remote": ("Client", "GraphInfo", "RemoteGraph", "connect"),
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}

@@ -10,8 +10,11 @@ from tiecore.core.errors import InvalidArgumentError
 METHODS = ("auto", "online", "total", "alpha_beta", "beta_tau", "alpha_tau", "hybrid")
 METHODS_2D = ("alpha_beta", "beta_tau", "alpha_tau")
 INDEX_KINDS = ("total", *METHODS_2D, "2d", "auto")
+TIES = ("strong", "all")
 
 LARGEST = 2**63 - 1
+
+Triple = tuple[int, int, int]
 
 
 def check_whole(name: str, value: Any, least: int) -> int:
@@ -29,7 +32,7 @@ def check_whole(name: str, value: Any, least: int) -> int:
     return number
 
 
-def check_query(alpha: Any, beta: Any, tau: Any) -> tuple[int, int, int]:
+def check_query(alpha: Any, beta: Any, tau: Any) -> Triple:
     return check_whole("alpha", alpha, 1), check_whole("beta", beta, 1), check_whole("tau", tau, 0)
 
 
@@ -38,9 +41,28 @@ def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
         raise InvalidArgumentError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
 
 
-def check_seconds(name: str, value: Any) -> None:
+def check_seconds(name: str, value: Any) -> float:
     if not isinstance(value, Real) or not math.isfinite(value) or value <= 0:
         raise InvalidArgumentError(f"{name} must be a positive number of seconds, not {value!r}")
+    return float(value)
+
+
+def check_share(name: str, value: Any) -> float:
+    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InvalidArgumentError(f"{name} must be from 0 to 1, not {value!r}")
+    return float(value)
+
+
+def check_label(label: Any) -> str:
+    """The label as text, which is how it travels and how files give it."""
+    try:
+        text = label if isinstance(label, str) else str(operator.index(label))
+        return text.encode().decode()
+    except (TypeError, ValueError):
+        kind = type(label).__name__
+        raise InvalidArgumentError(
+            f"a label must be an integer or valid Unicode text, and this {kind} is neither"
+        ) from None
 
 
 def check_build(kind: Any, budget_seconds: Any) -> None:

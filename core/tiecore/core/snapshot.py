@@ -15,8 +15,8 @@ from tiecore.core.kernels.adjacency import MOST_EDGES
 from tiecore.core.kernels.layers import into_layers
 from tiecore.core.kernels.subgraphs import from_pairs
 from tiecore.core.labels import Labels, LabelTable
-
-Triple = tuple[int, int, int]
+from tiecore.core.parameters import Triple
+from tiecore.core.results.figures import IndexInfo
 
 
 class LazyEngine:
@@ -85,14 +85,25 @@ class Snapshot:
         engine = self.made_engine
         return self.upper.nbytes + self.lower.nbytes + (engine.nbytes if engine else 0)
 
+    @property
+    def indexes(self) -> dict[str, IndexInfo]:
+        engine = self.made_engine
+        return {kind: engine.index_info(kind) for kind in engine.build_seconds} if engine else {}
+
+    @property
+    def trained(self) -> bool:
+        return (engine := self.made_engine) is not None and engine.chooser is not None
+
     def layers(self, vertices: Ints) -> tuple[Labels, Labels]:
         """Distinct vertices of the engine as each layer's labels, in order."""
         uppers = len(self.upper)
         upper, lower = into_layers(vertices, uppers, uppers + len(self.lower))
         return Labels(self.upper, upper), Labels(self.lower, lower)
 
-    def ends(self) -> tuple[Ints, Ints]:
-        """The ids at both ends of the distinct edges, by upper and then lower vertex."""
-        whole, uppers = self.engine.whole, len(self.upper)
-        upper = np.repeat(np.arange(uppers, dtype=np.int32), whole.degrees()[:uppers])
-        return upper, whole.to[: self.edge_count] - np.int32(uppers)
+    def edge_list(self) -> EdgeList:
+        """The distinct edges, by upper and then lower vertex."""
+        whole, upper, lower = self.engine.whole, self.upper, self.lower
+        rows = np.repeat(np.arange(len(upper), dtype=np.int32), whole.degrees()[: len(upper)])
+        ends = rows, whole.to[: self.edge_count] - np.int32(len(upper))
+        shown = (upper.column, lower.column), upper.names, lower.names, self.notes
+        return EdgeList(upper.values, lower.values, *ends, *shown)

@@ -1,11 +1,11 @@
 """The graphs that a server holds, by name, and the rules by which they change."""
 
 import contextlib
+import dataclasses
 import logging
 import threading
 import time
 from collections.abc import Iterator
-from functools import cached_property
 
 from tiecore.core.errors import (
     GraphExistsError,
@@ -14,12 +14,12 @@ from tiecore.core.errors import (
     StorageError,
     UnknownGraphError,
 )
-from tiecore.core.graph import Graph
+from tiecore.core.graph import Graph, snapshot_of
 from tiecore.core.job import Job
+from tiecore.core.snapshot import Snapshot
 from tiecore.server.folder import WritableFolder
 from tiecore.server.logs import log
 from tiecore.server.settings import Limits
-from tiecore.v1.convert.columns import TextTable
 from tiecore.v1.convert.records import check_name
 
 _POLL_SECONDS = 0.05
@@ -31,13 +31,12 @@ class Entry:
     def __init__(self, name: str, revision: int, graph: Graph) -> None:
         self.name = name
         self.revision = revision
-        self.graph = graph
+        self.graph = Graph(dataclasses.replace(snapshot_of(graph), revision=revision))
         self.turn = threading.Lock()
 
-    @cached_property
-    def text(self) -> tuple[TextTable, TextTable]:
-        """The upper and the lower labels, as they travel."""
-        return TextTable(self.graph.upper.to_arrow()), TextTable(self.graph.lower.to_arrow())
+    @property
+    def snapshot(self) -> Snapshot:
+        return snapshot_of(self.graph)
 
 
 class Catalogue:
@@ -151,7 +150,7 @@ class Catalogue:
         except StorageError:
             saved = self._folder.load(entry.name, entry.revision)
             if saved is not None:  # Serve nothing that a restart would lose.
-                entry.graph = saved
+                entry.graph = Entry(entry.name, entry.revision, saved).graph
             raise
 
     def _next_revision(self) -> int:

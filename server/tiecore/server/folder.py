@@ -58,7 +58,7 @@ class Folder:
         """The saved graph, or `None` after logging why it cannot be served."""
         path = self.file(name, revision)
         try:
-            return storage.load(path, mapped=mapped)
+            return Graph(storage.load_snapshot(path, mapped=mapped))
         except Exception as error:  # Whatever is wrong with one file, the others are served.
             if path.exists():
                 log(logging.ERROR, "file_skipped", file=path, error=error)

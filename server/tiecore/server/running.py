@@ -13,6 +13,7 @@ from google.protobuf.message_factory import GetMessageClass
 
 from tiecore.core import storage
 from tiecore.core.errors import ServerError
+from tiecore.core.graph import load
 from tiecore.core.job import Job
 from tiecore.core.loading import read_graph
 from tiecore.core.reading import ReadOptions
@@ -105,7 +106,7 @@ class Server:
                 continue
             catalogue.check_room(name, replace=False)
             if storage.is_saved(path):
-                graph = storage.load(path)
+                graph = load(path)
             else:
                 graph, report = read_graph(path, ReadOptions())
                 log(logging.INFO, "file_read", graph=name, report=report)

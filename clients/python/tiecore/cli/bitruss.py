@@ -9,6 +9,7 @@ from tiecore.cli.output import add_output_arguments, counted, note, note_guarded
 from tiecore.cli.progress import progress_bar
 from tiecore.cli.source import add_source_arguments, open_source
 from tiecore.core.parameters import check_whole
+from tiecore.core.results.base import write_result
 from tiecore.core.writing import FORMATS
 
 
@@ -25,5 +26,5 @@ def run(args: argparse.Namespace) -> int:
         with progress_bar() as progress:
             bitruss = graph.bitruss(k, progress=progress)
         note(f"the {k}-bitruss has {counted(len(bitruss), 'edge')}")
-        note_guarded(bitruss._write(args.output, format, args.exact_csv))
+        note_guarded(write_result(bitruss, args.output, format, args.exact_csv))
     return 0

@@ -16,6 +16,7 @@ from tiecore.cli.source import add_core_arguments, add_source_arguments, open_so
 from tiecore.core.errors import MissingIndexError
 from tiecore.core.parameters import METHODS, check_query
 from tiecore.core.results import Core
+from tiecore.core.results.base import document_of, write_result
 from tiecore.core.writing import FORMATS, write_json
 
 
@@ -43,14 +44,14 @@ def run(args: argparse.Namespace) -> int:
             write_json(_document(core, args), args.output)
         else:
             result = core.edges() if args.edges else core
-            note_guarded(result._write(args.output, format, args.exact_csv))
+            note_guarded(write_result(result, args.output, format, args.exact_csv))
     return 0
 
 
 def _document(core: Core, args: argparse.Namespace) -> dict[str, Any]:
-    edges = {"edges": core.edges()._document()} if args.edges else {}
+    edges = {"edges": document_of(core.edges())} if args.edges else {}
     measures = {"clustering": core.clustering} if args.measures else {}
-    return core._document() | measures | edges
+    return {**document_of(core), **measures, **edges}
 
 
 def _summary(core: Core, measures: bool) -> str:

@@ -9,7 +9,7 @@ from tiecore.cli.connection import given, refuse
 from tiecore.cli.output import note
 from tiecore.cli.progress import progress_bar
 from tiecore.core.errors import ReadError, StorageError
-from tiecore.core.graph import Graph
+from tiecore.core.graph import Graph, load
 from tiecore.core.job import Job
 from tiecore.core.loading import read_graph
 from tiecore.core.reading import FORMATS, ReadOptions
@@ -79,8 +79,6 @@ def open_file(path: str, args: argparse.Namespace) -> Graph:
 
 
 def _load(path: str) -> Graph:
-    from tiecore.core.storage import load
-
     try:
         return load(path, mapped=True)
     except StorageError as error:

@@ -11,7 +11,7 @@ from tiecore.core.job import Cancel, Job, OnProgress
 from tiecore.core.parameters import check_seconds
 from tiecore.remote.channels import channel_credentials, open_channels, parse_addresses
 from tiecore.remote.connection import Connection
-from tiecore.remote.graph import GraphInfo, RemoteGraph, decode_info
+from tiecore.remote.remote_graph import GraphInfo, RemoteGraph, decode_info
 from tiecore.remote.uploads import Source, upload_requests
 from tiecore.v1 import graphs_pb2 as pb
 from tiecore.v1.convert.access import File, check_token

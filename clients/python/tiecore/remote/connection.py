@@ -3,8 +3,9 @@
 import contextlib
 import threading
 import time
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Generator, Iterator
+from types import SimpleNamespace
+from typing import Any, NamedTuple, TypeVar
 
 import grpc
 
@@ -13,12 +14,33 @@ from tiecore.core.job import Cancel, Job, OnProgress
 from tiecore.remote.channels import Channels
 from tiecore.v1.convert.records import decode_progress
 from tiecore.v1.convert.status import ERRORS, REASON_KEY
+from tiecore.v1.insight_pb2_grpc import InsightServiceStub
 from tiecore.v1.service_pb2_grpc import TiecoreServiceStub
 
 _QUICK_SECONDS = 30.0
 _POLL_SECONDS = 0.05
 # Before each repeat of a safe call. gRPC's own retries stop once an answer has begun.
 _PAUSES = (0.0, 0.15, 0.4)
+
+
+class Ask(NamedTuple):
+    """A call to make. It is repeated only if it is `safe`."""
+
+    rpc: str
+    request: Any
+    safe: bool = True
+
+
+T = TypeVar("T")
+# A dialogue with the server, free of I/O: it yields calls, is sent the responses of each but for
+# progress, and returns its outcome.
+Exchange = Generator[Ask, list[Any], T]
+
+
+def stubs_on(channel: Any) -> Any:
+    """The RPCs of all services, as attributes."""
+    services: tuple[Any, ...] = (TiecoreServiceStub, InsightServiceStub)
+    return SimpleNamespace(**{k: v for stub in services for k, v in vars(stub(channel)).items()})
 
 
 class Connection:
@@ -30,8 +52,7 @@ class Connection:
         self._channels = channels
         self.channel = channels.general
         self.addresses = addresses
-        self.stub: Any = TiecoreServiceStub(self.channel)  # type: ignore[no-untyped-call]
-        self.quick_stub: Any = TiecoreServiceStub(channels.quick)  # type: ignore[no-untyped-call]
+        self.stub, self.quick_stub = stubs_on(channels.general), stubs_on(channels.quick)
         self._metadata = None if token is None else (("authorization", f"Bearer {token}"),)
         self._timeout = timeout
         self._closed = False
@@ -43,6 +64,25 @@ class Connection:
         self._closed = True
         for channel in self._channels:
             channel.close()
+
+    def run(
+        self,
+        exchange: Exchange[T],
+        progress: OnProgress | None = None,
+        cancel: Cancel | None = None,
+    ) -> T:
+        responses: Any = None
+        while True:
+            try:
+                name, request, safe = exchange.send(responses)
+            except StopIteration as end:
+                return end.value  # type: ignore[no-any-return]
+            is_plain = name == "Query" and progress is None and cancel is None
+            rpc = getattr(self.quick_stub if is_plain else self.stub, name)
+            if not is_plain and isinstance(rpc, grpc.UnaryUnaryMultiCallable):
+                responses = [self.ask(rpc, request, safe=safe)]
+            else:
+                responses = self.collect(rpc, request, progress, cancel, safe=safe)
 
     def ask(self, rpc: Any, request: Any, *, safe: bool) -> Any:
         """The response of a quick call. It is repeated only if it is `safe`."""

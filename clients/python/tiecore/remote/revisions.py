@@ -3,61 +3,50 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import pyarrow as pa
-
-from tiecore.core.arrays import Ints
-from tiecore.core.labels import Labels
-from tiecore.core.results import Core, Edges
+from tiecore.core.labels import LabelTable
+from tiecore.core.parameters import Triple
+from tiecore.core.results import Edges
+from tiecore.core.results.origins import FoundCore, Layers, Origin
 from tiecore.remote.connection import Connection
-from tiecore.v1.convert.columns import decode_edges, decode_labels
+from tiecore.v1.convert.columns import decode_labels
+from tiecore.v1.convert.wires import decode_edges
 from tiecore.v1.queries_pb2 import QueryRequest
 
 
 class Tables(NamedTuple):
     """The label tables that the ids of one revision point into."""
 
+    upper: LabelTable
+    lower: LabelTable
     revision: int
-    upper: pa.Array
-    lower: pa.Array
 
     @classmethod
     def decode(cls, revision: int, responses: Sequence[Any]) -> "Tables":
-        return cls(revision, *decode_labels([response.labels for response in responses]))
-
-    def edges(self, responses: Sequence[Any]) -> tuple[Labels, Labels, Ints]:
-        upper, lower, values = decode_edges([response.packed_edges for response in responses])
-        return Labels(self.upper, upper), Labels(self.lower, lower), values
+        return cls(*decode_labels([response.labels for response in responses]), revision)
 
 
-class RemoteSource(NamedTuple):
-    """Fetches a core's lazy parts, from the revision that gave the core or not at all."""
+class RemoteOrigin(Origin):
+    """Fetches a result's lazy parts, from the revision that gave the result or not at all."""
 
-    connection: Connection
-    name: str
-    tables: Tables
-    known_edge_count: int | None
+    def __init__(self, connection: Connection, name: str, tables: Tables) -> None:
+        super().__init__(*tables)
+        self._connection, self._name = connection, name
 
-    def edge_count(self, core: Core) -> int:
-        if self.known_edge_count is not None:
-            return self.known_edge_count
-        return int(self._ask(core, with_edge_count=True)[0].summary.edge_count)
+    def edges(self, query: Triple, layers: Layers | None = None) -> Edges:
+        is_empty = layers is not None and not layers[0]
+        responses = [] if is_empty else self._ask(query, with_edges=True)
+        return self.edges_between(*decode_edges(responses), query[2])
 
-    def edges(self, core: Core) -> Edges:
-        return Edges(*self.tables.edges(self._ask(core, with_edges=True) if core else []), core.tau)
+    def edge_count(self, core: FoundCore) -> int:
+        query = core.alpha, core.beta, core.tau
+        return int(self._ask(query, with_edge_count=True)[0].summary.edge_count)
 
-    def clustering(self, core: Core) -> float:
-        return float(self._ask(core, with_clustering=True)[0].summary.clustering)
+    def clustering(self, core: FoundCore) -> float:
+        query = core.alpha, core.beta, core.tau
+        return float(self._ask(query, with_clustering=True)[0].summary.clustering)
 
-    def _ask(self, core: Core, **part: Any) -> list[Any]:
-        request = QueryRequest(
-            graph=self.name,
-            alpha=core.alpha,
-            beta=core.beta,
-            tau=core.tau,
-            without_vertices=True,
-            packed=True,
-            revision=self.tables.revision,
-            labels_revision=self.tables.revision,
-            **part,
-        )
-        return self.connection.collect(self.connection.stub.Query, request, safe=True)
+    def _ask(self, query: Triple, **part: Any) -> list[Any]:
+        request = QueryRequest(graph=self._name, without_vertices=True, packed=True, **part)
+        request.alpha, request.beta, request.tau = query
+        request.revision = request.labels_revision = self.revision
+        return self._connection.collect(self._connection.stub.Query, request, safe=True)

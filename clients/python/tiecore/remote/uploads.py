@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 from tiecore.core import storage
 from tiecore.core.errors import InvalidArgumentError, ReadError
-from tiecore.core.graph import Graph
+from tiecore.core.graph import Graph, load, snapshot_of
 from tiecore.core.job import Job
 from tiecore.core.parameters import check_choice
 from tiecore.core.reading import ReadOptions
@@ -33,7 +33,7 @@ def upload_requests(
         check_choice("option", option, tuple(field.name for field in fields(ReadOptions)))
     read_options = ReadOptions(**options)
     if isinstance(source, str | os.PathLike) and source != "-" and storage.is_saved(source):
-        source = storage.load(source, mapped=True)
+        source = load(source, mapped=True)
     if isinstance(source, Graph):
         if read_options != ReadOptions():
             raise InvalidArgumentError("reading options apply to an edge file, not to a graph")
@@ -47,9 +47,9 @@ def upload_requests(
 
 def _graph_requests(first: CreateGraphRequest, graph: Graph, job: Job) -> Iterator[Any]:
     yield first
-    edges, sent = graph._edge_list(), 0
-    tables = columns.TextTable(edges.upper_labels), columns.TextTable(edges.lower_labels)
-    for labels in columns.encode_labels(*tables):
+    snapshot = snapshot_of(graph)
+    edges, sent = snapshot.edge_list(), 0
+    for labels in columns.encode_labels(snapshot.upper, snapshot.lower):
         yield CreateGraphRequest(labels=labels)
     for piece in columns.encode_edges(edges.upper, edges.lower):
         yield CreateGraphRequest(packed_edges=piece)

@@ -9,10 +9,10 @@ from tiecore.core.algorithms.strengths import TieStrengths, tie_strengths
 from tiecore.core.arrays import Ints, Longs
 from tiecore.core.engine import Engine
 from tiecore.core.errors import LimitError
-from tiecore.core.insight.groups import GROUP_COLUMNS, LAYERS, Groups, new_numbers, take_rows
 from tiecore.core.insight.kernels.nesting import Nesting, add_up, first_members, lay_out
 from tiecore.core.job import Job
 from tiecore.core.kernels.subgraphs import ranked
+from tiecore.core.runs import LAYERS, RUN_COLUMNS, Runs, new_numbers, take_rows
 
 
 def core_flags(engine: Engine, alpha: int, beta: int, tau: int, job: Job) -> NDArray[np.uint8]:
@@ -24,7 +24,7 @@ def core_flags(engine: Engine, alpha: int, beta: int, tau: int, job: Job) -> NDA
 
 def find_communities(
     engine: Engine, inside: NDArray[np.uint8], query: tuple[int, int, int], ties: str, job: Job
-) -> Groups:
+) -> Runs:
     """The communities of the core whose vertices are `inside`, largest first."""
     counted = count_among(engine.whole, inside.astype(np.int32), job)
     joins = counted.support >= (query[2] if ties == "strong" else 0)
@@ -33,10 +33,10 @@ def find_communities(
     groups, nodes = lay_out_forest(engine, nesting, new_numbers(counted.origin, len(inside))[:-1])
     for name, value in zip(("alpha", "beta", "tau"), query, strict=True):
         groups.columns[name] = np.full(len(nodes), value, np.int64)
-    columns = {name: groups.columns[name] for name in GROUP_COLUMNS}
+    columns = {name: groups.columns[name] for name in RUN_COLUMNS}
     job.check()
     clustering = _clustering_by_group(counted, nesting.home, len(nodes), job)
-    return Groups(columns | {"clustering": clustering[nodes]}, groups.members)
+    return Runs(columns | {"clustering": clustering[nodes]}, groups.members)
 
 
 def sweep_row(engine: Engine, alpha: int, beta: int, job: Job) -> TieStrengths | None:
@@ -55,11 +55,11 @@ def sweep_row(engine: Engine, alpha: int, beta: int, job: Job) -> TieStrengths |
         ) from None
 
 
-def find_tree(engine: Engine, alpha: int, beta: int, job: Job) -> Groups:
+def find_tree(engine: Engine, alpha: int, beta: int, job: Job) -> Runs:
     """The communities at every tau from 1 up, each followed by those inside it."""
     ties = sweep_row(engine, alpha, beta, job)
     if ties is None:
-        groups = Groups.join([])
+        groups = Runs.join([])
         groups.columns.update(tau_min=np.empty(0, np.int64), parent=np.empty(0, np.int64))
         return groups
     skeleton = engine.skeleton(job)
@@ -74,7 +74,7 @@ def find_tree(engine: Engine, alpha: int, beta: int, job: Job) -> Groups:
     return groups
 
 
-def lay_out_forest(engine: Engine, nesting: Nesting, place: Ints) -> tuple[Groups, Longs]:
+def lay_out_forest(engine: Engine, nesting: Nesting, place: Ints) -> tuple[Runs, Longs]:
     """The nodes as groups with a `level` and a `parent`, and the node of each group.
 
     `place` gives each vertex of the whole graph the one that stands for it in `nesting`, or -1.
@@ -99,7 +99,7 @@ def lay_out_forest(engine: Engine, nesting: Nesting, place: Ints) -> tuple[Group
         columns[f"{layer}_count"] = held
     nodes = np.lexsort((-size, columns["upper_start"]))
     parents = new_numbers(nodes, len(nodes))[parent[nodes]]
-    return Groups(take_rows(columns, nodes) | {"parent": parents}, members), nodes
+    return Runs(take_rows(columns, nodes) | {"parent": parents}, members), nodes
 
 
 def _clustering_by_group(

@@ -8,11 +8,11 @@ from tiecore.core.indexes.budget import BudgetSpent
 from tiecore.core.indexes.degree import nested_cores
 from tiecore.core.indexes.store import RowStore
 from tiecore.core.insight.grouping import find_tree, lay_out_forest
-from tiecore.core.insight.groups import LAYERS, Groups, densities, new_numbers, sizes
 from tiecore.core.insight.kernels.nesting import Nesting
 from tiecore.core.insight.sampling import Clock, possible_rows
 from tiecore.core.job import Job
 from tiecore.core.kernels.degrees import degree_lane
+from tiecore.core.runs import LAYERS, Runs, densities, new_numbers, sizes
 
 _STAGE = "collecting communities"
 _SHARE_FOR_PLAIN_CORES = 0.5
@@ -20,7 +20,7 @@ _SHARE_FOR_PLAIN_CORES = 0.5
 
 def find_profile(
     engine: Engine, min_size: int, min_density: float, budget_seconds: float, job: Job
-) -> tuple[Groups, bool]:
+) -> tuple[Runs, bool]:
     """The communities, densest first, and whether some parameters were left out."""
     clock, collector = Clock(budget_seconds), _Collector(engine, min_size, min_density)
     sampled = False
@@ -30,7 +30,7 @@ def find_profile(
             collect(engine, collector, clock.guard(job, _STAGE, share))
         except (BudgetSpent, LimitError):
             sampled = True
-    groups = Groups.join(collector.parts)
+    groups = Runs.join(collector.parts)
     return groups.take(np.lexsort((-sizes(groups.columns), -densities(groups.columns)))), sampled
 
 
@@ -38,13 +38,13 @@ class _Collector:
     """Keeps each vertex set once. It knows a set by the sum of its vertices' random 128 bits."""
 
     def __init__(self, engine: Engine, min_size: int, min_density: float) -> None:
-        self.parts: list[Groups] = []
+        self.parts: list[Runs] = []
         self._min_size, self._min_density = min_size, min_density
         codes = np.random.default_rng(0).integers(2**64, size=(engine.whole.size, 2), dtype="u8")
         self._codes = dict(zip(LAYERS, np.split(codes, [engine.uppers]), strict=True))
         self._seen: set[bytes] = set()
 
-    def add(self, groups: Groups) -> None:
+    def add(self, groups: Runs) -> None:
         columns = groups.columns
         wanted = (sizes(columns) >= self._min_size) & (densities(columns) >= self._min_density)
         # A star is as dense as can be, and no group.

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from tiecore.core.arrays import Ints, Longs
 from tiecore.core.engine import Engine
 from tiecore.core.indexes.blocks import Lane
-from tiecore.core.insight.groups import CORE_COLUMNS, Numbers, densities, sizes, take_rows
 from tiecore.core.insight.probing import Triple
 from tiecore.core.insight.survey import Survey
 from tiecore.core.job import Job
 from tiecore.core.kernels.degrees import degree_lane
 from tiecore.core.kernels.layers import into_layers
 from tiecore.core.kernels.subgraphs import count_edges
+from tiecore.core.runs import CORE_COLUMNS, Numbers, densities, sizes, take_rows
 
 # A core is about the right size within the first factor. The second applies if there are too few.
 _NEAR, _FAR = 1.25, 2.0

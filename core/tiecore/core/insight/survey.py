@@ -11,12 +11,12 @@ from tiecore.core.indexes.blocks import Block
 from tiecore.core.indexes.budget import BudgetSpent
 from tiecore.core.indexes.build import build_most_useful, run_on_threads
 from tiecore.core.indexes.store import RowStore
-from tiecore.core.insight.groups import CORE_COLUMNS, Numbers, take_rows
 from tiecore.core.insight.kernels.sizes import row_steps, weigh_levels
 from tiecore.core.insight.probing import Prober, Triple
 from tiecore.core.insight.sampling import Clock
 from tiecore.core.job import Job
 from tiecore.core.kernels.wedges import count_wedges
+from tiecore.core.runs import CORE_COLUMNS, Numbers, take_rows
 
 _STAGE = "sizing cores"
 # With more wedges per second of budget, too few rows would get done to beat single cores.

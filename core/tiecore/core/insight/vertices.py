@@ -1,9 +1,6 @@
 """Working out the strength of every vertex, and the standing of one."""
 
-from typing import NamedTuple
-
 import numpy as np
-import pyarrow as pa
 
 from tiecore.core import planner
 from tiecore.core.algorithms.online import peel
@@ -11,22 +8,14 @@ from tiecore.core.arrays import Ints
 from tiecore.core.engine import Engine
 from tiecore.core.errors import UnknownLabelError
 from tiecore.core.insight.grouping import core_flags, find_communities, sweep_row
-from tiecore.core.insight.groups import Groups
 from tiecore.core.insight.kernels.ties import ties_of
 from tiecore.core.job import Job
 from tiecore.core.kernels.subgraphs import by_rising
+from tiecore.core.labels import LabelTable, position
+from tiecore.core.results.standings import Standing
+from tiecore.core.runs import Runs
 
 _LABEL_SHOWN = 80
-
-
-class Standing(NamedTuple):
-    """A vertex and a core. `neighbours` are ids on the other layer; `home` has at most one row."""
-
-    tau: int
-    tau_max: int | None
-    neighbours: Ints
-    supports: Ints
-    home: Groups
 
 
 def rank_vertices(engine: Engine, alpha: int, beta: int, job: Job) -> list[tuple[Ints, Ints]]:
@@ -55,7 +44,7 @@ def find_standing(
     is_upper = vertex < engine.uppers
     if is_upper:
         neighbours -= np.int32(engine.uppers)
-    home = Groups.join([])
+    home = Runs.join([])
     if inside[vertex]:
         groups = find_communities(engine, inside, (alpha, beta, tau), ties, job)
         rows, ids = groups.listed("upper" if is_upper else "lower")
@@ -94,33 +83,12 @@ def _bisect_tau_max(engine: Engine, own: int, alpha: int, beta: int, job: Job) -
     return low
 
 
-def vertex_id(label: str, layer: str, tables: dict[str, pa.Array]) -> int:
+def vertex_id(label: str, layer: str, tables: dict[str, LabelTable]) -> int:
     """The position of a label in its layer."""
-    if (found := position(label, tables[layer])) is not None:
+    if (found := position(label, tables[layer].values)) is not None:
         return found
     other = "lower" if layer == "upper" else "upper"
     cure = f"it is on the {other} layer"
-    if position(label, tables[other]) is None:
+    if position(label, tables[other].values) is None:
         cure = "labels must match exactly, with their case and spaces"
     raise UnknownLabelError(f"no {layer} vertex has the label {label[:_LABEL_SHOWN]!r}; {cure}")
-
-
-def position(label: str, table: pa.Array) -> int | None:
-    """Searches the buffers, since `pyarrow.compute` is slow to import."""
-    if not len(table):
-        return None
-    if pa.types.is_integer(table.type):
-        kind = np.dtype(np.uint64 if pa.types.is_uint64(table.type) else np.int64)
-        values = np.frombuffer(table.buffers()[1], kind, len(table), table.offset * kind.itemsize)
-        is_number = label.removeprefix("-").isdecimal() and len(label) <= len(str(2**64))
-        is_exact = is_number and str(int(label)) == label
-        found = np.flatnonzero(values == int(label)) if is_exact else np.empty(0, np.intp)
-    else:
-        width = np.dtype(np.int64 if pa.types.is_large_string(table.type) else np.int32)
-        _, offsets, data = table.buffers()
-        starts = np.frombuffer(offsets, width, len(table) + 1, table.offset * width.itemsize)
-        text, wanted = np.frombuffer(data or b"", np.uint8), label.encode()
-        found = np.flatnonzero(np.diff(starts) == len(wanted))
-        for at, byte in enumerate(wanted if len(found) else b""):
-            found = found[text[starts[found] + at] == byte]
-    return int(found[0]) if len(found) else None

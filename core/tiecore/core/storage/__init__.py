@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from tiecore.core.errors import InvalidArgumentError, StorageError
 
 if TYPE_CHECKING:
-    from tiecore.core.graph import Graph
+    from tiecore.core.snapshot import Snapshot
 
 MAGIC = b"\x89TIECORE"
 
@@ -27,25 +27,20 @@ def is_saved(path: str | os.PathLike[str]) -> bool:
         return False
 
 
-def save(graph: Graph, path: str | os.PathLike[str]) -> None:
+def save(snapshot: Snapshot, path: str | os.PathLike[str]) -> None:
     """Write a graph with all that is built. The old file stays until the new one is on disk."""
     from tiecore.core.storage.container import write_container
     from tiecore.core.storage.packing import pack
 
     name = _name_of(path)
     try:
-        write_container(name, *pack(graph))
+        write_container(name, *pack(snapshot))
     except OSError as error:
         raise StorageError(f"cannot save {name}: {error.strerror or error}") from None
 
 
-def load(path: str | os.PathLike[str], *, mapped: bool = False) -> Graph:
-    """A graph that `Graph.save` wrote, with its indexes and its chooser.
-
-    With `mapped`, the graph reads its arrays from the file's pages, which processes share, and
-    not from a copy. The file may then be replaced or deleted, but not changed in place.
-    A file that is damaged, or of a newer format, raises `StorageError`.
-    """
+def load_snapshot(path: str | os.PathLike[str], *, mapped: bool = False) -> Snapshot:
+    """What `save` wrote. With `mapped`, the arrays are the file's pages."""
     from tiecore.core.storage.container import Damaged, read_container
     from tiecore.core.storage.unpacking import unpack
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from tiecore.core.graph import Graph
 from tiecore.core.indexes.blocks import Block
 from tiecore.core.learning.network import Network
+from tiecore.core.snapshot import Snapshot
 from tiecore.core.storage.container import Array, Pieces
 
 # Per type of label: its name in the manifest, its Arrow type, and that of its first array.
@@ -19,16 +19,16 @@ LABEL_TYPES = {
 }
 
 
-def pack(graph: Graph) -> tuple[dict[str, Any], dict[str, Pieces]]:
-    engine = graph._engine
+def pack(snapshot: Snapshot) -> tuple[dict[str, Any], dict[str, Pieces]]:
+    engine = snapshot.engine
     # A build may be adding meanwhile, so each part is taken before the parts that it relies on.
     chooser, build_seconds, degree_index = engine.chooser, engine.build_seconds, engine.degree_index
     empty_from, blocks = engine.rows.empty_from, engine.rows.blocks()
     skeleton = engine.known_skeleton
 
     parts = {
-        "upper": _labels(graph._upper_labels),
-        "lower": _labels(graph._lower_labels),
+        "upper": _labels(snapshot.upper.values),
+        "lower": _labels(snapshot.lower.values),
         "graph": _whole(start=engine.whole.start, to=engine.whole.to),
     }
     if skeleton is not None:
@@ -48,8 +48,8 @@ def pack(graph: Graph) -> tuple[dict[str, Any], dict[str, Pieces]]:
     if isinstance(chooser, Network):
         parts["chooser"] = _whole(hidden=chooser.hidden, output=chooser.output)
     manifest = {
-        "upper": str(graph._upper_labels.type),
-        "lower": str(graph._lower_labels.type),
+        "upper": str(snapshot.upper.values.type),
+        "lower": str(snapshot.lower.values.type),
         "build_seconds": build_seconds,
     }
     return manifest, {

@@ -12,12 +12,13 @@ import pyarrow as pa
 
 from tiecore.core.algorithms.skeleton import Skeleton
 from tiecore.core.engine import Engine
-from tiecore.core.graph import Graph
 from tiecore.core.indexes.blocks import Block, Lane, Tree
 from tiecore.core.indexes.degree import DegreeIndex
 from tiecore.core.kernels.adjacency import MOST_EDGES, Adjacency
+from tiecore.core.labels import LabelTable
 from tiecore.core.learning.network import FEATURES, Network
 from tiecore.core.parameters import INDEX_KINDS, METHODS_2D
+from tiecore.core.snapshot import Snapshot
 from tiecore.core.storage.checks import TreeChecker, is_bipartite
 from tiecore.core.storage.container import Array, Contents, Damaged, require
 from tiecore.core.storage.packing import LABEL_TYPES
@@ -26,7 +27,7 @@ from tiecore.core.storage.supports import LoadedSkeleton
 _MOST = 2**31 - 2
 
 
-def unpack(contents: Contents) -> Graph:
+def unpack(contents: Contents) -> Snapshot:
     upper, lower = _labels(contents, "upper"), _labels(contents, "lower")
     engine = Engine(_whole(contents, len(upper), len(lower)))
     if contents.has("skeleton") or contents.has("rows"):
@@ -38,7 +39,9 @@ def unpack(contents: Contents) -> Graph:
         require(engine.has("2d"), "it has a chooser without the 2D-indexes")
         engine.chooser = _chooser(contents)
     engine.build_seconds = _build_seconds(contents)
-    return Graph._restore(upper, lower, engine)
+    return Snapshot(
+        LabelTable(upper, "upper"), LabelTable(lower, "lower"), engine, engine.whole.edge_count
+    )
 
 
 def _is_within(array: Array, least: float, most: float) -> bool:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tiecore.core.arrays import Ints
 from tiecore.core.distinct import distinct
-from tiecore.core.labels import Labels
+from tiecore.core.labels import Labels, vertices_of
 
 # `Labels` are always written as text. A list may hold text, numbers, booleans and None.
 Column = Labels | NDArray[Any] | Sequence[Any]
@@ -29,12 +29,6 @@ class Cells(NamedTuple):
 
     def render(self, text: Callable[[Any], str]) -> "Cells":
         return Cells(list(map(text, self.values)), self.places)
-
-
-def vertices_of(ends: Labels) -> tuple[Labels, Ints]:
-    """Each vertex among `ends` once, in the graph's order, and the place of each end among them."""
-    ids, places = distinct(ends.ids)
-    return Labels(ends._table, ids.astype(np.int32)), places
 
 
 def cells_of(column: Column) -> Cells:

@@ -9,9 +9,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from tiecore.core.arrays import to_arrow
-from tiecore.core.labels import Labels
+from tiecore.core.labels import Labels, vertices_of
 from tiecore.core.parameters import check_choice
-from tiecore.core.writing.columns import Column, Columns, vertices_of
+from tiecore.core.writing.columns import Column, Columns
 
 _LAYERS = ("upper", "lower")
 

@@ -53,3 +53,7 @@ def _xml_character(character: str) -> str:
 
 def _spell(character: str) -> str:
     return character.encode("unicode_escape").decode("ascii")
+
+
+def shorten(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from tiecore.core.arrays import Ints, to_arrow
 from tiecore.core.errors import InvalidArgumentError
+from tiecore.core.labels import LabelTable
 from tiecore.v1.common_pb2 import LabelTables, PackedEdges
 
 PIECE_BYTES = 512 * 1024
@@ -22,6 +24,7 @@ _ID = np.dtype("<i4")
 _SLICED_SINGLY = 512
 # Small cores share a graph's densest vertices, so a few decoded labels serve most of them.
 _KEPT = 8192
+_TEXTS: "WeakKeyDictionary[LabelTable, TextTable]" = WeakKeyDictionary()
 
 
 class TextTable:
@@ -82,19 +85,44 @@ def unpack(pieces: Sequence[bytes]) -> Ints:
     return np.frombuffer(b"".join(pieces), _ID).astype(np.int32, copy=False)
 
 
-def encode_labels(upper: TextTable, lower: TextTable) -> Iterator[LabelTables]:
+def text_of(table: LabelTable) -> TextTable:
+    """Made once for each table, and kept as long as that is."""
+    if (text := _TEXTS.get(table)) is None:
+        text = _TEXTS[table] = TextTable(table.values)
+    return text
+
+
+def encode_labels(upper: LabelTable, lower: LabelTable) -> Iterator[LabelTables]:
     """The pieces of two label tables; at least one."""
-    kinds: dict[str, Any] = {"upper_integers": upper.integers, "lower_integers": lower.integers}
+    tables, same = {"upper": upper, "lower": lower}, {}
+    for layer, table in tables.items():
+        same |= {f"{layer}_integers": text_of(table).integers, f"{layer}_column": table.column}
     if not len(upper):
-        yield LabelTables(**kinds)
-    yield from (LabelTables(upper=piece, **kinds) for piece in upper.pieces())
-    yield from (LabelTables(lower=piece, **kinds) for piece in lower.pieces())
+        yield LabelTables(**same)
+    for layer, table in tables.items():
+        texts, ids = {layer: text_of(table)}, np.arange(len(table), dtype=np.int32)
+        if table.names is not None:
+            texts[f"{layer}_names"] = TextTable(table.names)
+        for span in weighted_spans(np.sum([text.sizes(ids) for text in texts.values()], axis=0)):
+            yield LabelTables(**same, **{key: text.pick(ids[span]) for key, text in texts.items()})
 
 
-def decode_labels(pieces: Sequence[LabelTables]) -> tuple[pa.Array, pa.Array]:
-    upper = _integers if any(piece.upper_integers for piece in pieces) else text_column
-    lower = _integers if any(piece.lower_integers for piece in pieces) else text_column
-    return upper([piece.upper for piece in pieces]), lower([piece.lower for piece in pieces])
+def decode_labels(pieces: Sequence[LabelTables]) -> tuple[LabelTable, LabelTable]:
+    return _decode_layer(pieces, "upper"), _decode_layer(pieces, "lower")
+
+
+def _decode_layer(pieces: Sequence[LabelTables], layer: str) -> LabelTable:
+    def field(suffix: str) -> list[Any]:
+        return [getattr(piece, layer + suffix) for piece in pieces]
+
+    values, names = text_column(field("")), text_column(field("_names"))
+    if len(names) not in (0, len(values)):
+        raise InvalidArgumentError(f"{layer}_names must be empty, or have a name for each label")
+    return LabelTable(
+        _integers(values) if any(field("_integers")) else values,
+        next(filter(None, field("_column")), layer),
+        names if len(names) else None,
+    )
 
 
 def encode_edges(*columns: Ints) -> Iterator[PackedEdges]:
@@ -126,8 +154,7 @@ def text_column(pieces: Sequence[Sequence[str]]) -> pa.Array:
     return pa.Array.from_buffers(kind, len(offsets) - 1, buffers)
 
 
-def _integers(pieces: Sequence[Sequence[str]]) -> pa.Array:
-    text = text_column(pieces)
+def _integers(text: pa.Array) -> pa.Array:
     for kind in (pa.int64(), pa.uint64()):
         try:
             return text.cast(kind)

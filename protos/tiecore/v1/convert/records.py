@@ -2,25 +2,22 @@
 
 import re
 from dataclasses import asdict, fields
+from functools import cache, lru_cache, partial
 from typing import TYPE_CHECKING, Any
+
+from google.protobuf.descriptor import EnumDescriptor
 
 from tiecore.core.errors import InvalidArgumentError
 from tiecore.core.job import Progress
-from tiecore.core.parameters import INDEX_KINDS, METHODS
 from tiecore.core.reading import ReadOptions
-from tiecore.core.reports import IndexInfo, Stats
+from tiecore.core.results.figures import IndexInfo, Stats
 from tiecore.v1 import common_pb2, graphs_pb2, indexes_pb2, queries_pb2
 
 if TYPE_CHECKING:
     from tiecore.core.learning.report import TrainReport
 
-METHOD_NUMBERS = {name: queries_pb2.Method.Value(f"METHOD_{name.upper()}") for name in METHODS}
-KIND_NUMBERS = {
-    name: indexes_pb2.IndexKind.Value(f"INDEX_KIND_{'ALL_2D' if name == '2d' else name.upper()}")
-    for name in INDEX_KINDS
-}
-_METHOD_NAMES: dict[int, str] = {0: "auto"} | {n: name for name, n in METHOD_NUMBERS.items()}
-_KIND_NAMES: dict[int, str] = {0: "total"} | {n: name for name, n in KIND_NUMBERS.items()}
+_METHODS, _KINDS = queries_pb2.Method.DESCRIPTOR, indexes_pb2.IndexKind.DESCRIPTOR
+_SPELT_OUT = {"2d": "all_2d"}
 
 GRAPH_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,99}")
 
@@ -33,13 +30,29 @@ def check_name(name: Any) -> None:
         )
 
 
-def method_name(number: int) -> str:
-    """The name of a method. An unknown one keeps its number, for the library to refuse."""
-    return _METHOD_NAMES.get(number) or str(number)
+@cache
+def enum_numbers(enum: EnumDescriptor) -> dict[str, int]:
+    """An enum's values by the names that the library uses."""
+    unspecified, *values = enum.values
+    start, short = unspecified.name.index("UNSPECIFIED"), {v: k for k, v in _SPELT_OUT.items()}
+    numbers = {value.name[start:].lower(): value.number for value in values}
+    return {short.get(name, name): number for name, number in numbers.items()}
 
 
-def kind_name(number: int) -> str:
-    return _KIND_NAMES.get(number) or str(number)
+@lru_cache(256)
+def enum_name(enum: EnumDescriptor, number: int) -> str:
+    """0 stands for the first value, except of a layer, which has no default."""
+    names = {number: name for name, number in enum_numbers(enum).items()}
+    name = names.get(number or int(enum.name != "Layer"))
+    if name is None:
+        choices = " or ".join(sorted(value.name for value in enum.values[1:]))
+        words = re.sub(r"\B(?=[A-Z])", " ", enum.name).lower()
+        raise InvalidArgumentError(f"{words} must be {choices}")
+    return name
+
+
+METHOD_NUMBERS, method_name = enum_numbers(_METHODS), partial(enum_name, _METHODS)
+KIND_NUMBERS, kind_name = enum_numbers(_KINDS), partial(enum_name, _KINDS)
 
 
 def given(message: Any, *names: str) -> dict[str, Any]:

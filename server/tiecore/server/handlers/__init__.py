@@ -7,7 +7,7 @@ is guarded, limited, logged, measured and shown by reflection.
 from google.protobuf.descriptor import ServiceDescriptor
 
 from tiecore.server.guard import Handler
-from tiecore.server.handlers import graphs, indexes, insight, queries, uploads
+from tiecore.server.handlers import graphs, indexes, reads, uploads
 from tiecore.v1 import insight_pb2, service_pb2
 
 SERVICES: dict[ServiceDescriptor, dict[str, Handler]] = {
@@ -19,17 +19,7 @@ SERVICES: dict[ServiceDescriptor, dict[str, Handler]] = {
         "ListLabels": graphs.list_labels,
         "BuildIndex": indexes.build_index,
         "Train": indexes.train,
-        "Query": queries.query,
-        "ComputeStats": queries.compute_stats,
-        "Bitruss": queries.bitruss,
+        **reads.HANDLERS,
     },
-    insight_pb2.DESCRIPTOR.services_by_name["InsightService"]: {
-        "Strengths": insight.strengths,
-        "Communities": insight.communities,
-        "CommunityTree": insight.community_tree,
-        "Profile": insight.profile,
-        "Locate": insight.locate,
-        "Landscape": insight.landscape,
-        "Suggest": insight.suggest,
-    },
+    insight_pb2.DESCRIPTOR.services_by_name["InsightService"]: reads.HANDLERS,
 }

@@ -42,5 +42,5 @@ def delete_graph(request: pb.DeleteGraphRequest, call: Call) -> Iterator[pb.Dele
 
 def list_labels(request: pb.ListLabelsRequest, call: Call) -> Iterator[pb.ListLabelsResponse]:
     entry = call.entry(request.graph, request.revision)
-    for piece in encode_labels(*entry.text):
+    for piece in encode_labels(entry.snapshot.upper, entry.snapshot.lower):
         yield pb.ListLabelsResponse(revision=entry.revision, labels=piece)

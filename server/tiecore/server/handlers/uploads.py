@@ -81,11 +81,12 @@ class _Upload:
         if "edges" in self._forms:
             graph = Graph.from_edges(*map(pa.chunked_array, self._ends))
         else:
-            upper_labels, lower_labels = columns.decode_labels(self._labels)
-            upper, lower, _ = columns.decode_edges(self._packed)
-            _check_layer("upper", upper_labels, upper)
-            _check_layer("lower", lower_labels, lower)
-            graph = Graph(EdgeList(upper_labels, lower_labels, upper, lower))
+            upper, lower = columns.decode_labels(self._labels)
+            ends = columns.decode_edges(self._packed)[:2]
+            _check_layer("upper", upper.values, ends[0])
+            _check_layer("lower", lower.values, ends[1])
+            shown = (upper.column, lower.column), upper.names, lower.names
+            graph = Graph(EdgeList(upper.values, lower.values, *ends, *shown))
         for layer in (graph.upper, graph.lower):
             self._check("label_bytes", columns.TextTable(layer.to_arrow()).longest, "a label")
         return graph, ""

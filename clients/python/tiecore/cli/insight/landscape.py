@@ -11,6 +11,7 @@ import argparse
 from tiecore.cli.insight.options import add_budget, add_plot, answer, write_table
 from tiecore.cli.output import add_output_arguments, note, output_format, write_columns
 from tiecore.cli.source import add_source_arguments
+from tiecore.core.results.tabular import overview_of, title_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,11 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with answer(args, "landscape", budget_seconds=args.budget_seconds) as landscape:
-        note(landscape._title())
+        note(title_of(landscape))
         if output_format(args) != "table":
             write_table(landscape, args)
             return 0
         if landscape.sampled:
             note("the sizes below are lower bounds")
-        write_columns(landscape._overview(), args)
+        write_columns(overview_of(landscape), args)
     return 0

@@ -7,16 +7,13 @@ example: tiecore locate orders.csv --upper ann -a 3 -b 5 -t 10
 """
 
 import argparse
-from typing import Any
 
 from tiecore.cli.insight.options import add_pair, add_ties, answer, write_table
 from tiecore.cli.output import add_output_arguments, note, output_format, write_columns
 from tiecore.cli.source import add_source_arguments
-from tiecore.core.insight.results.vertices import Membership
+from tiecore.core.results.base import columns_of, document_of
+from tiecore.core.results.community_tables import members_of
 from tiecore.core.writing import write_json
-
-_FACTS = ("layer", "alpha", "beta", "tau", "inside", "tau_max", "strong_ties", "needed")
-_COMMUNITY_FACTS = ("edge_count", "density", "clustering", "upper", "lower")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,20 +33,10 @@ def run(args: argparse.Namespace) -> int:
     with answer(args, "locate", *vertex, args.alpha, args.beta, args.tau, ties=args.ties) as found:
         note(str(found))
         if output_format(args) == "json":
-            write_json(_document(found), args.output)
+            write_json(document_of(found), args.output)
         elif found.community is None:
-            write_columns(found.edges._columns(), args)
+            write_columns(columns_of(found.edges), args)
         else:
             note(repr(found.community).strip("<>"))
-            write_table(found.community._owner.members(), args)
+            write_table(members_of(found.community), args)
     return 0
-
-
-def _document(found: Membership) -> dict[str, Any]:
-    home = found.community
-    return {
-        "label": str(found.label),
-        **{name: getattr(found, name) for name in _FACTS},
-        "community": home and {name: getattr(home, name) for name in _COMMUNITY_FACTS},
-        "edges": found.edges._document(),
-    }

@@ -8,11 +8,12 @@ from typing import Any
 from tiecore.cli.output import check_destination, is_same_file, note, note_guarded, output_format
 from tiecore.cli.progress import progress_bar
 from tiecore.cli.source import open_source
+from tiecore.core import pictures
 from tiecore.core.errors import InvalidArgumentError, TiecoreError
-from tiecore.core.insight import pictures
-from tiecore.core.insight.calls import TIES
-from tiecore.core.insight.results.communities import CommunityTable
-from tiecore.core.insight.results.table import Table
+from tiecore.core.parameters import TIES
+from tiecore.core.results.base import write_result
+from tiecore.core.results.community_tables import CommunityTable
+from tiecore.core.results.tabular import Table, overview_of, title_of
 from tiecore.core.writing import write_rows
 
 
@@ -68,15 +69,15 @@ def answer(args: argparse.Namespace, method: str, *asked: Any, **more: Any) -> I
 
 
 def write_table(table: Table, args: argparse.Namespace) -> None:
-    note_guarded(table._write(args.output, output_format(args), args.exact_csv))
+    note_guarded(write_result(table, args.output, output_format(args), args.exact_csv))
 
 
 def write_communities(found: CommunityTable, args: argparse.Namespace) -> None:
-    note(found._title())
+    note(title_of(found))
     if args.members:
         write_table(found.members(), args)
     elif output_format(args) == "table":
-        write_rows(found._head(len(found)), "table", args.output)
+        write_rows(overview_of(found), "table", args.output)
     else:
         write_table(found, args)
 

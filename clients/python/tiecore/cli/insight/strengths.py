@@ -10,6 +10,7 @@ import argparse
 from tiecore.cli.insight.options import add_pair, answer, write_table
 from tiecore.cli.output import add_output_arguments, note
 from tiecore.cli.source import add_source_arguments
+from tiecore.core.results.tabular import title_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +21,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with answer(args, "strengths", args.alpha, args.beta) as strengths:
-        note(strengths._title())
+        note(title_of(strengths))
         write_table(strengths, args)
     return 0

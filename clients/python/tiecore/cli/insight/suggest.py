@@ -23,7 +23,9 @@ def run(args: argparse.Namespace) -> int:
     asked = {"count": args.count, "budget_seconds": args.budget_seconds}
     with answer(args, "suggest", args.size, **asked) as suggestions:
         sizes = [one.upper_count + one.lower_count for one in suggestions]
-        if not sizes:
+        if suggestions.note:
+            note(suggestions.note)
+        elif not sizes:
             note("the graph has no edges, and so no core")
         elif not any(args.size / 2 <= size <= 2 * args.size for size in sizes):
             note(f"found no core of about {args.size:,} vertices; the nearest has {sizes[0]:,}")

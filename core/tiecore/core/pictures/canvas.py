@@ -7,8 +7,8 @@ from contextlib import suppress
 from matplotlib import font_manager, rcParams
 from matplotlib.figure import Figure
 
-from tiecore.core.insight.results.table import shorten
 from tiecore.core.writing import printable
+from tiecore.core.writing.escaping import shorten
 
 # These two stay apart in grey and for the colour-blind.
 BLUE, ORANGE = "#12467f", "#f2a33c"

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from tiecore.core.arrays import Longs
-from tiecore.core.insight.pictures.canvas import Picture, compact, notice
+from tiecore.core.pictures.canvas import Picture, compact, notice
 
 _PANELS_ACROSS = 3
 

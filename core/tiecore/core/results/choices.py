@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
+from tiecore.core import pictures
 from tiecore.core.arrays import Longs
-from tiecore.core.insight import pictures
-from tiecore.core.insight.groups import CORE_COLUMNS, Numbers, densities, sizes
-from tiecore.core.insight.results.table import Table, html_table, if_sampled
 from tiecore.core.parameters import check_whole
+from tiecore.core.results.tabular import Table, html_table, if_sampled
+from tiecore.core.runs import CORE_COLUMNS, Numbers, densities, sizes
 from tiecore.core.writing import Columns
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class Landscape(Table):
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Heat maps over α and β at a few tau, also saved if a PNG or SVG file is named."""
         pictures.check(path)
-        from tiecore.core.insight.pictures.heat import draw_landscape
+        from tiecore.core.pictures.heat import draw_landscape
 
         axes = self._axes()
         return pictures.save(draw_landscape(axes, self._sizes_at(axes), self.sampled), path)
@@ -110,9 +110,11 @@ class Suggestions(Table, Sequence[Suggestion]):
 
     Attributes:
         sampled: Whether only some parameters were looked at. The figures are exact all the same.
+        note: Advice for people, such as what to try where no core is small enough; or "".
     """
 
-    def __init__(self, cores: Numbers, sampled: bool) -> None:
+    def __init__(self, cores: Numbers, sampled: bool, note: str = "") -> None:
+        self.note = note
         self._cores = cores | {"density": densities(cores)}
         self._rows = list(map(Suggestion, *(self._cores[f].tolist() for f in Suggestion._fields)))
         self.sampled = sampled
@@ -132,7 +134,8 @@ class Suggestions(Table, Sequence[Suggestion]):
 
     def _title(self) -> str:
         triples = ", ".join(str(row[:3]) for row in self._rows) or "none"
-        return f"Suggestions for (α, β, τ): {triples}{if_sampled(self.sampled)}"
+        title = f"Suggestions for (α, β, τ): {triples}{if_sampled(self.sampled)}"
+        return f"{title}; {self.note}" if self.note else title
 
 
 def _steps_to(top: int, ratio: float) -> Longs:

@@ -8,13 +8,17 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 
 from tiecore.core.arrays import Ints
-from tiecore.core.insight.results.communities import Communities, Community
-from tiecore.core.insight.results.table import Origin, Table, naming
-from tiecore.core.insight.vertices import Standing
 from tiecore.core.labels import Label
-from tiecore.core.results import Edges
+from tiecore.core.results.base import Result, document_of
+from tiecore.core.results.community_tables import Community
+from tiecore.core.results.edge_tables import Edges
+from tiecore.core.results.origins import Origin
+from tiecore.core.results.tabular import Table, naming
+from tiecore.core.runs import Runs
 from tiecore.core.writing import Columns, printable
 from tiecore.core.writing.notebook import html_summary
+
+_FACTS = ("layer", "alpha", "beta", "tau", "inside", "tau_max", "strong_ties", "needed")
 
 
 class Strength(NamedTuple):
@@ -82,7 +86,7 @@ class Strengths(Table, Sequence[Strength]):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Membership:
+class Membership(Result):
     """Where a vertex stands towards a core. It is true if the core holds the vertex.
 
     Attributes:
@@ -132,10 +136,29 @@ class Membership:
     def __repr__(self) -> str:
         return f"<{self}>"
 
+    def _document(self) -> Any:
+        home, shown = self.community, ("edge_count", "density", "clustering", "upper", "lower")
+        return {
+            "label": str(self.label),
+            **{name: getattr(self, name) for name in _FACTS},
+            "community": home and {name: getattr(home, name) for name in shown},
+            "edges": document_of(self.edges),
+        }
+
     def _repr_html_(self) -> str:
         home = self.community
         facts = {} if home is None else {"upper": home.upper, "lower": home.lower}
         return html_summary(str(self), facts)
+
+
+class Standing(NamedTuple):
+    """A vertex and a core. `neighbours` are ids on the other layer; `home` has at most one row."""
+
+    tau: int
+    tau_max: int | None
+    neighbours: Ints
+    supports: Ints
+    home: Runs
 
 
 def membership_of(
@@ -143,14 +166,12 @@ def membership_of(
 ) -> Membership:
     own, others = np.full(len(standing.neighbours), vertex, np.int32), standing.neighbours
     upper, lower = (own, others) if layer == "upper" else (others, own)
-    ends = origin.labels("upper", upper), origin.labels("lower", lower)
-    home = Communities(standing.home, origin, (*pair, standing.tau))
     return Membership(
-        origin.tables[layer][vertex].as_py(),
+        origin.tables[layer].values[vertex].as_py(),
         layer,
         *pair,
         standing.tau,
         standing.tau_max,
-        home[0] if home else None,
-        Edges(*ends, standing.supports, standing.tau),
+        Community(standing.home, origin, 0) if len(standing.home) else None,
+        origin.edges_between(upper, lower, standing.supports, standing.tau),
     )

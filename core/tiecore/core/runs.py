@@ -13,7 +13,7 @@ Numbers = dict[str, NDArray[Any]]
 
 LAYERS = ("upper", "lower")
 CORE_COLUMNS = ("alpha", "beta", "tau", "upper_count", "lower_count")
-GROUP_COLUMNS = (*CORE_COLUMNS, "upper_start", "lower_start", "edge_count")
+RUN_COLUMNS = (*CORE_COLUMNS, "upper_start", "lower_start", "edge_count")
 
 
 def sizes(columns: Numbers) -> Longs:
@@ -39,11 +39,11 @@ def join_rows(parts: Sequence[Numbers], names: Sequence[str]) -> Numbers:
 
 
 @dataclass(frozen=True, eq=False)
-class Groups:
+class Runs:
     """A group is a run of each layer's members. Nested groups share theirs, which keeps it small.
 
     Attributes:
-        columns: `GROUP_COLUMNS`, and whatever else is known of each group.
+        columns: `RUN_COLUMNS`, and whatever else is known of each group.
         members: By layer, ids in that layer.
     """
 
@@ -64,7 +64,7 @@ class Groups:
         shift = start - (np.cumsum(count) - count)
         return rows, self.members[layer][np.arange(len(rows)) + shift[rows]]
 
-    def take(self, rows: NDArray[Any]) -> "Groups":
+    def take(self, rows: NDArray[Any]) -> "Runs":
         """Some of the groups, without the members of the rest. Take a group's parent with it."""
         columns, members = take_rows(self.columns, rows), {}
         for layer, ids in self.members.items():
@@ -74,11 +74,11 @@ class Groups:
             columns[f"{layer}_start"], members[layer] = np.searchsorted(used, start), ids[used]
         if "parent" in columns:
             columns["parent"] = new_numbers(rows, len(self))[columns["parent"]]
-        return Groups(columns, members)
+        return Runs(columns, members)
 
     @classmethod
-    def join(cls, parts: Sequence["Groups"]) -> "Groups":
-        columns, members = join_rows([part.columns for part in parts], GROUP_COLUMNS), {}
+    def join(cls, parts: Sequence["Runs"]) -> "Runs":
+        columns, members = join_rows([part.columns for part in parts], RUN_COLUMNS), {}
         for layer in LAYERS:
             runs = [part.members[layer] for part in parts]
             before = np.cumsum([0, *map(len, runs)])[:-1]

@@ -3,8 +3,8 @@
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from tiecore.core.insight.groups import Numbers, densities, sizes
-from tiecore.core.insight.pictures.canvas import BLUE, ORANGE, Picture, notice
+from tiecore.core.pictures.canvas import BLUE, ORANGE, Picture, notice
+from tiecore.core.runs import Numbers, densities, sizes
 
 # More dots than this overlap, and would make a large SVG file.
 _MANY = 2000

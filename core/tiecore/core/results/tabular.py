@@ -1,48 +1,16 @@
-"""What all these results have in common."""
+"""Results that print as tables."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
-
-from tiecore.core.arrays import Ints
-from tiecore.core.labels import Labels
-from tiecore.core.results import Edges
+from tiecore.core.results.base import Exportable
 from tiecore.core.writing import Columns
-from tiecore.core.writing.escaping import xml_text
-from tiecore.core.writing.exportable import Exportable
+from tiecore.core.writing.escaping import shorten, xml_text
 from tiecore.core.writing.rows import shown
 
 ROWS_SHOWN = 10
 _CHARACTERS_SHOWN = 100
-
-
-@dataclass(frozen=True, eq=False)
-class Origin:
-    """The graph that a result comes from: its labels by layer, and the edges of any core."""
-
-    tables: dict[str, pa.Array]
-    core_edges: Callable[[int, int, int], Edges]
-
-    def labels(self, layer: str, ids: Ints) -> Labels:
-        return Labels(self.tables[layer], ids)
-
-    def mixed(self, is_lower: Any, ids: Ints) -> Columns:
-        """The columns `layer` and `label`, for vertices of both layers."""
-        shifted = ids + is_lower * np.int32(len(self.tables["upper"]))
-        layers = np.array(["upper", "lower"], object)[is_lower.astype(np.intp)]
-        return {"layer": layers.tolist(), "label": Labels(self._both, shifted.astype(np.int32))}
-
-    @cached_property
-    def _both(self) -> pa.Array:
-        tables = list(self.tables.values())
-        if tables[0].type != tables[1].type or sum(table.nbytes for table in tables) >= 2**31:
-            tables = [table.cast(pa.large_string()) for table in tables]
-        return pa.concat_arrays(tables)
 
 
 class Table(Exportable):
@@ -58,12 +26,24 @@ class Table(Exportable):
         """The first rows, as they are best shown to a reader."""
         return {name: column[:rows] for name, column in self._columns().items()}
 
+    def _overview(self) -> Columns:
+        """All of it, as it is best shown to a reader."""
+        return self._head(len(self))
+
     def __repr__(self) -> str:
         return f"<{self._title()}>"
 
     def _repr_html_(self) -> str:
         more = len(self) - ROWS_SHOWN
         return html_table(self._title(), self._head(ROWS_SHOWN), f"{more:,} more" * (more > 0))
+
+
+def title_of(table: Table) -> str:
+    return table._title()
+
+
+def overview_of(table: Table) -> Columns:
+    return table._overview()
 
 
 def html_table(title: str, columns: Columns, footer: str) -> str:
@@ -77,10 +57,6 @@ def html_table(title: str, columns: Columns, footer: str) -> str:
         f'<div class="tex2jax_ignore mathjax_ignore"><strong>{xml_text(title)}</strong>'
         f"<table>{line('th', columns)}{body}</table>{footer}</div>"
     )
-
-
-def shorten(text: str, length: int) -> str:
-    return text if len(text) <= length else text[: length - 1] + "…"
 
 
 def naming(values: Sequence[int]) -> str:

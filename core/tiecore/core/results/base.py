@@ -1,8 +1,8 @@
-"""The ways out that every result with rows has."""
+"""What all results have in common, and the ways out that those with rows have."""
 
 import os
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, TypeVar
 
 import pyarrow as pa
 
@@ -13,7 +13,29 @@ from tiecore.core.writing.documents import Rows, write_json
 from tiecore.core.writing.rows import write_rows
 
 
-class Exportable(ABC):
+class Result:
+    """The answer to a call.
+
+    Attributes:
+        revision: The revision of the graph that it comes from.
+    """
+
+    revision: int = 0
+
+    def _document(self) -> Any:
+        return {name: value for name, value in vars(self).items() if name != "revision"}
+
+
+R = TypeVar("R", bound=Result)
+
+
+def stamped(result: R, revision: int) -> R:
+    """The result with its revision set. That is no field, so records compare without it."""
+    object.__setattr__(result, "revision", revision)
+    return result
+
+
+class Exportable(Result, ABC):
     """Rows that can leave as a data frame or a file."""
 
     _formats: tuple[str, ...] = ROW_FORMATS
@@ -53,3 +75,17 @@ class Exportable(ABC):
             return write_rows(self._columns(), format, output, exact_csv=exact_csv)
         write_json(self._document(), output)
         return 0
+
+
+def columns_of(result: Exportable) -> Columns:
+    return result._columns()
+
+
+def document_of(result: Result) -> Any:
+    """What the result's JSON file holds, for `write_json`."""
+    return result._document()
+
+
+def write_result(result: Exportable, output: Output, format: str, exact_csv: bool) -> int:
+    """Like `write`, but also to standard output. Returns how many labels got an apostrophe."""
+    return result._write(output, format, exact_csv)

@@ -11,11 +11,9 @@ from matplotlib.patches import Patch, Rectangle
 from numpy.typing import NDArray
 
 from tiecore.core.arrays import Ints, Longs
-from tiecore.core.insight.groups import LAYERS, Groups
-from tiecore.core.insight.pictures.canvas import BLUE, ORANGE, Picture, drawable, notice
-from tiecore.core.labels import Labels
-from tiecore.core.results import Edges
-from tiecore.core.writing.columns import vertices_of
+from tiecore.core.labels import Labels, vertices_of
+from tiecore.core.pictures.canvas import BLUE, ORANGE, Picture, drawable, notice
+from tiecore.core.runs import LAYERS, Runs
 
 # Beyond this many vertices on a layer, neighbours share a cell, so that each cell stays visible.
 _MOST_CELLS = 300
@@ -27,15 +25,18 @@ _SORTING_ROUNDS = 12
 _FRAME = "#c2185b"
 
 
-def draw_matrix(groups: Groups, edges: Edges, parameters: str) -> Figure:
+def draw_matrix(
+    groups: Runs, ends: tuple[Labels, Labels], support: Ints, tau: int, parameters: str
+) -> Figure:
     if not len(groups):
         return notice(f"The core at {parameters} is empty.")
-    (upper, rows), (lower, columns) = vertices_of(edges.upper), vertices_of(edges.lower)
-    row_at, column_at = _seriate(groups, (rows, columns), edges.support)
+    (upper, rows), (lower, columns) = map(vertices_of, ends)
+    is_strong = support >= tau
+    row_at, column_at = _seriate(groups, (rows, columns), support)
     figure = Picture(_inches(len(lower), 7.5), _inches(len(upper), 6) + 0.8)
     panel = figure.add_subplot()
     panel.imshow(
-        _paint(row_at[rows], column_at[columns], edges.strong),
+        _paint(row_at[rows], column_at[columns], is_strong),
         extent=(0, len(lower), len(upper), 0),
         aspect="auto",
         interpolation="none",
@@ -43,10 +44,10 @@ def draw_matrix(groups: Groups, edges: Edges, parameters: str) -> Figure:
     _frame(panel, groups)
     _name(panel.yaxis, upper, row_at, rows, "upper")
     _name(panel.xaxis, lower, column_at, columns, "lower")
-    strong = int(edges.strong.sum())
+    strong = int(is_strong.sum())
     key = [
         Patch(color=BLUE, label=f"strong ties: {strong:,}"),
-        Patch(color=ORANGE, label=f"weak ties: {len(edges) - strong:,}"),
+        Patch(color=ORANGE, label=f"weak ties: {len(support) - strong:,}"),
         Patch(fill=False, edgecolor=_FRAME, label=f"communities: {len(groups):,}"),
     ]
     figure.legend(handles=key, loc="outside lower center", ncols=len(key), frameon=False)
@@ -58,7 +59,7 @@ def _inches(vertices: int, unnamed: float) -> float:
     return max(unnamed, 2 + 0.13 * vertices) if vertices <= _MOST_NAMED else unnamed + 2
 
 
-def _seriate(groups: Groups, ends: tuple[Any, Any], support: Any) -> list[Longs]:
+def _seriate(groups: Runs, ends: tuple[Any, Any], support: Any) -> list[Longs]:
     """Per layer, each vertex's position: by community, and there near its strongest neighbours.
 
     Each round moves a vertex to the weighted mean position of its neighbours.
@@ -93,7 +94,7 @@ def _paint(rows: Longs, columns: Longs, strong: NDArray[np.bool_]) -> NDArray[np
     return image.reshape(height, width, 3)
 
 
-def _frame(panel: Axes, groups: Groups) -> None:
+def _frame(panel: Axes, groups: Runs) -> None:
     """Outline the largest communities, which lie along the diagonal."""
     top = left = 0
     heights, widths = (groups.columns[f"{layer}_count"][:_MOST_FRAMED] for layer in LAYERS)

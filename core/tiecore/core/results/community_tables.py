@@ -8,17 +8,20 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
+from tiecore.core import pictures
 from tiecore.core.algorithms import measures
 from tiecore.core.algorithms.counting import count_among
-from tiecore.core.insight import pictures
-from tiecore.core.insight.groups import LAYERS, Groups, densities
-from tiecore.core.insight.results.table import Origin, Table, if_sampled, naming, shorten
 from tiecore.core.job import Job
 from tiecore.core.kernels.subgraphs import from_pairs
-from tiecore.core.labels import Labels
-from tiecore.core.results import Edges
+from tiecore.core.labels import Labels, vertices_of
+from tiecore.core.parameters import Triple
+from tiecore.core.results.base import Result, stamped
+from tiecore.core.results.edge_tables import Edges
+from tiecore.core.results.origins import Origin
+from tiecore.core.results.tabular import Table, if_sampled, naming
+from tiecore.core.runs import LAYERS, Runs, densities
 from tiecore.core.writing import Columns
-from tiecore.core.writing.columns import vertices_of
+from tiecore.core.writing.escaping import shorten
 from tiecore.core.writing.notebook import html_summary
 
 if TYPE_CHECKING:
@@ -27,7 +30,7 @@ if TYPE_CHECKING:
 _EXAMPLES, _EXAMPLE_LENGTH = 2, 20
 
 
-class Community:
+class Community(Result):
     """A connected group in a core. Its figures are those of the subgraph on its vertices.
 
     Attributes:
@@ -38,9 +41,10 @@ class Community:
         density: Edges over upper times lower vertices.
     """
 
-    def __init__(self, owner: "CommunityTable", number: int) -> None:
-        self._owner = owner
-        self._row = row = {name: c[number].item() for name, c in owner._groups.columns.items()}
+    def __init__(self, runs: Runs, origin: Origin, number: int) -> None:
+        self._runs, self._origin = runs, origin
+        self._row = row = {name: column[number].item() for name, column in runs.columns.items()}
+        self.revision = origin.revision
         self.number = number
         self.alpha: int = row["alpha"]
         self.beta: int = row["beta"]
@@ -79,32 +83,25 @@ class Community:
     def parent(self) -> "Community | None":
         """In a tree, the community that holds this one just below `tau_min`."""
         number = self._row.get("parent", -1)
-        return None if number < 0 else Community(self._owner, number)
+        return None if number < 0 else Community(self._runs, self._origin, number)
 
     @property
     def children(self) -> list["Community"]:
         """In a tree, the communities inside this one just above `tau`, largest first."""
-        parents = self._owner._groups.columns.get("parent", np.empty(0))
-        return [self._owner[number] for number in np.flatnonzero(parents == self.number).tolist()]
+        numbers = np.flatnonzero(self._runs.columns.get("parent", np.empty(0)) == self.number)
+        return [Community(self._runs, self._origin, number) for number in numbers.tolist()]
 
     def edges(self) -> Edges:
         """The edges between its vertices, each with its support in the whole core."""
-        edges = self._owner._core_edges((self.alpha, self.beta, self.tau))
-        upper, lower, origin = edges.upper.ids, edges.lower.ids, self._owner._origin
+        edges = self._origin.shared_edges((self.alpha, self.beta, self.tau))
+        upper, lower = edges.upper.ids, edges.lower.ids
         inner = np.isin(upper, self.upper.ids) & np.isin(lower, self.lower.ids)
-        ends = origin.labels("upper", upper[inner]), origin.labels("lower", lower[inner])
-        return Edges(*ends, edges.support[inner], self.tau)
+        return self._origin.edges_between(
+            upper[inner], lower[inner], edges.support[inner], self.tau
+        )
 
     def _members(self, layer: str) -> Labels:
-        owner = self._owner
-        return owner._origin.labels(layer, np.sort(owner._groups.run(self.number, layer)))
-
-    def _examples(self) -> str:
-        def some(labels: Labels) -> str:
-            names = [shorten(str(label), _EXAMPLE_LENGTH) for label in labels[:_EXAMPLES]]
-            return ", ".join(names + ["…"] * (len(labels) > _EXAMPLES))
-
-        return f"{some(self.upper)} | {some(self.lower)}"
+        return self._origin.labels(layer, np.sort(self._runs.run(self.number, layer)))
 
     def __repr__(self) -> str:
         return (
@@ -125,13 +122,12 @@ class CommunityTable(Table, Sequence[Community]):
     _PLACE: tuple[str, ...] = ()
     _MEASURES: tuple[str, ...] = ()
 
-    def __init__(self, groups: Groups, origin: Origin) -> None:
-        self._groups = groups
+    def __init__(self, runs: Runs, origin: Origin) -> None:
+        self._runs = runs
         self._origin = origin
-        self._last_edges: dict[tuple[int, int, int], Edges] = {}
 
     def __len__(self) -> int:
-        return len(self._groups)
+        return len(self._runs)
 
     @overload
     def __getitem__(self, at: int) -> Community: ...
@@ -139,23 +135,23 @@ class CommunityTable(Table, Sequence[Community]):
     def __getitem__(self, at: slice) -> list[Community]: ...
     def __getitem__(self, at: int | slice) -> Community | list[Community]:
         if isinstance(at, slice):
-            return [Community(self, number) for number in range(len(self))[at]]
+            return [self[number] for number in range(len(self))[at]]
         if not -len(self) <= operator.index(at) < len(self):
             raise IndexError(f"there is no community {at}, since there are {len(self):,}")
-        return Community(self, int(at) % len(self))
+        return Community(self._runs, self._origin, int(at) % len(self))
 
     def members(self) -> Table:
         """A table with a row for each member of each community: community, layer and label."""
-        return _Members(self._groups, self._origin)
+        return members_of(self)
 
     def _columns(self) -> Columns:
-        known = self._groups.columns | {"density": densities(self._groups.columns)}
+        known = self._runs.columns | {"density": densities(self._runs.columns)}
         names = (*self._PLACE, "upper_count", "lower_count", "edge_count", "density")
         numbers = {"community": np.arange(len(self))}
         return numbers | {name: known[name] for name in (*names, *self._MEASURES)}
 
     def _head(self, rows: int) -> Columns:
-        return {**super()._head(rows), "members": [one._examples() for one in self[:rows]]}
+        return {**super()._head(rows), "members": [_examples(one) for one in self[:rows]]}
 
     def _document(self) -> Any:
         columns = {name: np.asarray(column).tolist() for name, column in self._columns().items()}
@@ -164,31 +160,24 @@ class CommunityTable(Table, Sequence[Community]):
             for one, *row in zip(self, *columns.values(), strict=True)
         ]
 
-    def _core_edges(self, query: tuple[int, int, int]) -> Edges:
-        """Keeps the latest core's edges, since its communities tend to be asked in turn."""
-        edges = self._last_edges.get(query)
-        if edges is None:
-            edges = self._origin.core_edges(*query)
-            self._last_edges = {query: edges}
-        return edges
-
 
 class Communities(CommunityTable):
     """The communities of one core, largest first."""
 
     _MEASURES = ("clustering",)
 
-    def __init__(self, groups: Groups, origin: Origin, query: tuple[int, int, int]) -> None:
-        super().__init__(groups, origin)
+    def __init__(self, runs: Runs, origin: Origin, query: Triple) -> None:
+        super().__init__(runs, origin)
         self._query = query
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """The core's adjacency matrix by community, also saved if a PNG or SVG file is named."""
         pictures.check(path)
-        from tiecore.core.insight.pictures.matrix import draw_matrix
+        from tiecore.core.pictures.matrix import draw_matrix
 
-        edges = self._core_edges(self._query)
-        return pictures.save(draw_matrix(self._groups, edges, naming(self._query)), path)
+        edges, tau = self._origin.shared_edges(self._query), self._query[2]
+        ends, title = (edges.upper, edges.lower), naming(self._query)
+        return pictures.save(draw_matrix(self._runs, ends, edges.support, tau, title), path)
 
     def _title(self) -> str:
         return f"Communities at {naming(self._query)}: {len(self):,}"
@@ -202,10 +191,10 @@ class CommunityTree(CommunityTable):
     @property
     def roots(self) -> list[Community]:
         """The communities at tau = 1, largest first."""
-        return [self[at] for at in np.flatnonzero(self._groups.columns["parent"] < 0).tolist()]
+        return [self[at] for at in np.flatnonzero(self._runs.columns["parent"] < 0).tolist()]
 
     def _title(self) -> str:
-        roots = np.count_nonzero(self._groups.columns["parent"] < 0)
+        roots = np.count_nonzero(self._runs.columns["parent"] < 0)
         return f"Nested communities: {len(self):,}, of which {roots:,} at τ = 1"
 
 
@@ -220,26 +209,26 @@ class Profile(CommunityTable):
 
     _PLACE = ("alpha", "beta", "tau")
 
-    def __init__(self, groups: Groups, origin: Origin, sampled: bool) -> None:
-        super().__init__(groups, origin)
+    def __init__(self, runs: Runs, origin: Origin, sampled: bool) -> None:
+        super().__init__(runs, origin)
         self.sampled = sampled
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Size against density, beside plain cores; also saved if a PNG or SVG file is named."""
         pictures.check(path)
-        from tiecore.core.insight.pictures.scatter import draw_profile
+        from tiecore.core.pictures.scatter import draw_profile
 
-        return pictures.save(draw_profile(self._groups.columns, self.sampled), path)
+        return pictures.save(draw_profile(self._runs.columns, self.sampled), path)
 
     def _title(self) -> str:
-        plain = np.count_nonzero(self._groups.columns["tau"] == 0)
+        plain = np.count_nonzero(self._runs.columns["tau"] == 0)
         counts = f"{len(self):,}, of which plain cores have {plain:,}"
         return f"Dense communities: {counts}{if_sampled(self.sampled)}"
 
 
 class _Members(Table):
-    def __init__(self, groups: Groups, origin: Origin) -> None:
-        (upper_rows, upper), (lower_rows, lower) = map(groups.listed, LAYERS)
+    def __init__(self, runs: Runs, origin: Origin) -> None:
+        (upper_rows, upper), (lower_rows, lower) = map(runs.listed, LAYERS)
         rows, ids = np.concatenate([upper_rows, lower_rows]), np.concatenate([upper, lower])
         is_lower = np.arange(len(ids)) >= len(upper)
         order = np.argsort((2 * rows + is_lower) << 31 | ids)
@@ -253,3 +242,20 @@ class _Members(Table):
 
     def _title(self) -> str:
         return f"Members of communities: {len(self):,}"
+
+
+def runs_of(found: Community | CommunityTable) -> Runs:
+    return found._runs
+
+
+def members_of(found: Community | CommunityTable) -> Table:
+    """The members of all communities of the result that `found` is, or is from."""
+    return stamped(_Members(runs_of(found), found._origin), found.revision)
+
+
+def _examples(community: Community) -> str:
+    def some(labels: Labels) -> str:
+        names = [shorten(str(label), _EXAMPLE_LENGTH) for label in labels[:_EXAMPLES]]
+        return ", ".join(names + ["…"] * (len(labels) > _EXAMPLES))
+
+    return f"{some(community.upper)} | {some(community.lower)}"

@@ -1,0 +1,482 @@
+"""Every call that a graph answers, once: its signature, its checks and its documentation.
+
+A method hands its checked arguments to `_answer`, with the function that works the answer out on a
+snapshot. `Graph` runs that function, and a remote graph makes the RPC that goes by its name.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Concatenate
+
+from tiecore.core import answers
+from tiecore.core import parameters as checks
+from tiecore.core.job import Cancel, Job, OnProgress
+from tiecore.core.parameters import check_choice, check_seconds, check_whole
+from tiecore.core.results import Bitruss, Core
+from tiecore.core.results.base import R
+from tiecore.core.results.figures import IndexInfo, Stats
+from tiecore.core.runs import LAYERS
+from tiecore.core.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from tiecore.core.learning.report import TrainReport
+    from tiecore.core.results.choices import Landscape, Suggestions
+    from tiecore.core.results.community_tables import Communities, CommunityTree, Profile
+    from tiecore.core.results.standings import Membership, Strengths
+
+Work = Callable[Concatenate[Snapshot, Job, ...], R]
+
+
+class View(ABC):
+    """The calls of a graph, wherever it is. Each answers from one revision, and reports it.
+
+    Only the query methods that are named after an index need one. Everything else uses whatever
+    is built, and only `build_index` and `train` add to that.
+    """
+
+    @abstractmethod
+    def _answer(
+        self, work: Work[R], progress: OnProgress | None, cancel: Cancel | None, **arguments: Any
+    ) -> R: ...
+
+    def query(
+        self,
+        alpha: int,
+        beta: int,
+        tau: int,
+        method: str = "auto",
+        *,
+        progress: OnProgress | None = None,
+        cancel: Cancel | None = None,
+    ) -> Core:
+        """The (α,β)τ-core, as defined by He, Wang, Zhang, Lin and Zhang.
+
+        It is the largest subgraph in which each upper vertex has at least `alpha` strong ties and
+        each lower vertex at least `beta`. A tie is strong if at least `tau` of the subgraph's
+        butterflies (2 x 2 bicliques) hold it.
+
+        Args:
+            alpha: The strong ties that an upper vertex needs; at least 1.
+            beta: The strong ties that a lower vertex needs; at least 1.
+            tau: The butterflies that make a tie strong; 0 gives the plain (α,β)-core.
+            method: All give the same core. `auto` uses whatever is built or watched, `online` no
+                index, `total`, `alpha_beta`, `beta_tau` and `alpha_tau` the index of that name,
+                and `hybrid` the one of the last three that `train` predicts.
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            The core. An empty one is an answer, and is false.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            MissingIndexError: The method's index is not built.
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> core = graph.query(2, 2, 1)
+            >>> core.upper, core.lower, core.edge_count
+            (['a', 'b'], ['x', 'y'], 4)
+        """
+        alpha, beta, tau = checks.check_query(alpha, beta, tau)
+        check_choice("method", method, checks.METHODS)
+        return self._answer(
+            answers.query, progress, cancel, alpha=alpha, beta=beta, tau=tau, method=method
+        )
+
+    def build_index(
+        self,
+        kind: str = "total",
+        *,
+        budget_seconds: float | None = None,
+        executor: Any = None,
+        progress: OnProgress | None = None,
+        cancel: Cancel | None = None,
+    ) -> IndexInfo:
+        """Build what is missing of an index. A build that is stopped keeps its finished rows.
+
+        The index belongs to the revision at which the build starts. After an update, `at` still
+        gives that revision with its indexes, until a later one is built on.
+
+        Args:
+            kind: `total`, `alpha_beta`, `beta_tau`, `alpha_tau`, `2d` (the last three) or `auto`,
+                the most useful rows of `total`.
+            budget_seconds: Stop after about this long. Every kind is built coarse to fine.
+            executor: A Dask `Client`, whose workers then build the rows. A server has its own.
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            The index as it then stands.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            LimitError: The index would not fit in memory.
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.build_index("total").complete, graph.query(2, 2, 1).method
+            (True, 'total')
+        """
+        checks.check_build(kind, budget_seconds)
+        asked = {"kind": kind, "budget_seconds": budget_seconds, "executor": executor}
+        return self._answer(answers.build_index, progress, cancel, **asked)
+
+    def train(
+        self,
+        *,
+        seed: int = 0,
+        max_queries: int = 300,
+        budget_seconds: float = 60.0,
+        index_budget_seconds: float = 60.0,
+        progress: OnProgress | None = None,
+        cancel: Cancel | None = None,
+    ) -> TrainReport:
+        """Teach the method `hybrid` which 2D-index is quickest, building those if need be.
+
+        Args:
+            seed: Decides which queries are drawn.
+            max_queries: The most queries to time.
+            budget_seconds: About the longest that timing and fitting may take.
+            index_budget_seconds: About the longest that the build may take before that. `hybrid`
+                is exact on whatever it gives.
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            What was measured and chosen.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            LimitError: The indexes would not fit in memory.
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> report = graph.train(max_queries=5)
+            >>> graph.query(2, 2, 1, "hybrid").upper
+            ['a', 'b']
+        """
+        asked = {
+            "seed": check_whole("seed", seed, 0),
+            "max_queries": check_whole("max_queries", max_queries, 1),
+            "budget_seconds": check_seconds("budget_seconds", budget_seconds),
+            "index_budget_seconds": check_seconds("index_budget_seconds", index_budget_seconds),
+        }
+        return self._answer(answers.train, progress, cancel, **asked)
+
+    def stats(self, *, progress: OnProgress | None = None, cancel: Cancel | None = None) -> Stats:
+        """Sizes, butterflies and the largest parameters that have a core.
+
+        Args:
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            The figures.
+
+        Raises:
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> stats = graph.stats()
+            >>> stats.edges, stats.butterflies, stats.tau_max
+            (6, 1, 1)
+        """
+        return self._answer(answers.stats, progress, cancel)
+
+    def bitruss(
+        self, k: int = 1, *, progress: OnProgress | None = None, cancel: Cancel | None = None
+    ) -> Bitruss:
+        """The largest set of edges in which each is in at least `k` butterflies of the set.
+
+        Args:
+            k: The butterflies that an edge needs. 0 gives the whole decomposition.
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            The edges, each with its bitruss number.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            LimitError: The work would not fit in memory.
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.bitruss(0).number.tolist()
+            [1, 1, 1, 1, 0, 0]
+        """
+        return self._answer(answers.bitruss, progress, cancel, k=check_whole("k", k, 0))
+
+    def strengths(
+        self,
+        alpha: int,
+        beta: int,
+        *,
+        progress: OnProgress | None = None,
+        cancel: Cancel | None = None,
+    ) -> Strengths:
+        """Every vertex's tau_max, the largest tau whose core holds it.
+
+        Args:
+            alpha: The strong ties that an upper vertex needs; at least 1.
+            beta: The strong ties that a lower vertex needs; at least 1.
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            A ranked table. Vertices outside the plain (α,β)-core are in no core, and are left out.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            LimitError: The work would not fit in memory.
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.strengths(1, 1)[0]
+            Strength(layer='upper', label='a', tau_max=1)
+        """
+        from tiecore.core.insight.findings import strengths
+
+        return self._answer(strengths, progress, cancel, **_pair(alpha, beta))
+
+    def communities(
+        self,
+        alpha: int,
+        beta: int,
+        tau: int,
+        *,
+        ties: str = "strong",
+        progress: OnProgress | None = None,
+        cancel: Cancel | None = None,
+    ) -> Communities:
+        """The connected groups of a core.
+
+        Args:
+            alpha: The strong ties that an upper vertex needs; at least 1.
+            beta: The strong ties that a lower vertex needs; at least 1.
+            tau: The butterflies that make a tie strong; 0 gives the plain (α,β)-core.
+            ties: What joins a community: "strong" ties, or "all".
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            A sequence and a table of the communities, largest first.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> [community.upper for community in graph.communities(1, 1, 1)]
+            [['a', 'b']]
+        """
+        from tiecore.core.insight.findings import communities
+
+        asked = _pair(alpha, beta) | {"tau": check_whole("tau", tau, 0)}
+        check_choice("ties", ties, checks.TIES)
+        return self._answer(communities, progress, cancel, **asked, ties=ties)
+
+    def community_tree(
+        self,
+        alpha: int,
+        beta: int,
+        *,
+        min_size: int = 1,
+        progress: OnProgress | None = None,
+        cancel: Cancel | None = None,
+    ) -> CommunityTree:
+        """How the communities nest as tau rises from 1.
+
+        Args:
+            alpha: The strong ties that an upper vertex needs; at least 1.
+            beta: The strong ties that a lower vertex needs; at least 1.
+            min_size: Leave out communities of fewer vertices.
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            The communities, each followed by those inside it.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            LimitError: The work would not fit in memory.
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> [(root.tau, root.size) for root in graph.community_tree(1, 1).roots]
+            [(1, 4)]
+        """
+        from tiecore.core.insight.findings import community_tree
+
+        asked = _pair(alpha, beta) | {"min_size": check_whole("min_size", min_size, 1)}
+        return self._answer(community_tree, progress, cancel, **asked)
+
+    def profile(
+        self,
+        *,
+        min_size: int = 10,
+        min_density: float = 0.1,
+        budget_seconds: float = 60.0,
+        progress: OnProgress | None = None,
+        cancel: Cancel | None = None,
+    ) -> Profile:
+        """The distinct communities of all cores that are large and dense enough.
+
+        Args:
+            min_size: Leave out communities of fewer vertices.
+            min_density: Leave out communities of a lower density, from 0 to 1.
+            budget_seconds: If this is too short for all parameters, the result covers a grid of
+                them, and its `sampled` is true.
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            The communities, densest first. Stars, which have one vertex on a layer, are left out.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.profile(min_size=4)[0].density
+            1.0
+        """
+        from tiecore.core.insight.findings import profile
+
+        asked = {
+            "min_size": check_whole("min_size", min_size, 1),
+            "min_density": checks.check_share("min_density", min_density),
+        }
+        return self._answer(profile, progress, cancel, **asked, **_budget(budget_seconds))
+
+    def locate(
+        self,
+        label: str | int,
+        layer: str,
+        alpha: int = 1,
+        beta: int = 1,
+        tau: int | None = None,
+        *,
+        ties: str = "strong",
+        progress: OnProgress | None = None,
+        cancel: Cancel | None = None,
+    ) -> Membership:
+        """The community of one vertex, or why it is outside a core.
+
+        Args:
+            label: The vertex's label.
+            layer: Its layer, "upper" or "lower".
+            alpha: The strong ties that an upper vertex needs; at least 1.
+            beta: The strong ties that a lower vertex needs; at least 1.
+            tau: The butterflies that make a tie strong. The default is the vertex's tau_max, which
+                gives the strongest community that holds it, and is highest at alpha = beta = 1.
+            ties: What joins a community: "strong" ties, or "all".
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            Where the vertex stands. It is true if the core holds the vertex.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            UnknownLabelError: The layer has no such label.
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.locate("a", "upper").community.lower
+            ['x', 'y']
+        """
+        from tiecore.core.insight.findings import locate
+
+        check_choice("layer", layer, LAYERS)
+        check_choice("ties", ties, checks.TIES)
+        tau = None if tau is None else check_whole("tau", tau, 0)
+        asked = {"label": checks.check_label(label), "layer": layer, "tau": tau, "ties": ties}
+        return self._answer(locate, progress, cancel, **asked, **_pair(alpha, beta))
+
+    def landscape(
+        self,
+        *,
+        budget_seconds: float = 10.0,
+        progress: OnProgress | None = None,
+        cancel: Cancel | None = None,
+    ) -> Landscape:
+        """The sizes of the cores over all alpha, beta and tau from 1 up.
+
+        Args:
+            budget_seconds: Without the total index, stop after about this long. If that is too
+                short for all parameters, the result covers a sample, and its `sampled` is true.
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            A table of the sizes, which can be looked up and plotted.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.landscape().size(2, 2, 1)
+            4
+        """
+        from tiecore.core.insight.findings import landscape
+
+        return self._answer(landscape, progress, cancel, **_budget(budget_seconds))
+
+    def suggest(
+        self,
+        size: int,
+        *,
+        count: int = 5,
+        budget_seconds: float = 10.0,
+        progress: OnProgress | None = None,
+        cancel: Cancel | None = None,
+    ) -> Suggestions:
+        """Parameters whose cores have about a given size, chosen from the `landscape`.
+
+        Args:
+            size: The vertices wanted, on both layers together.
+            count: The most suggestions to give.
+            budget_seconds: The budget of the landscape.
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            The parameters of different cores, densest first.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.query(*graph.suggest(4)[0][:3]).upper
+            ['a', 'b']
+        """
+        from tiecore.core.insight.findings import suggest
+
+        asked = {"size": check_whole("size", size, 1), "count": check_whole("count", count, 1)}
+        return self._answer(suggest, progress, cancel, **asked, **_budget(budget_seconds))
+
+
+def _pair(alpha: Any, beta: Any) -> dict[str, int]:
+    return {"alpha": check_whole("alpha", alpha, 1), "beta": check_whole("beta", beta, 1)}
+
+
+def _budget(seconds: Any) -> dict[str, float]:
+    return {"budget_seconds": check_seconds("budget_seconds", seconds)}
