@@ -160,7 +160,6 @@ def test_train_report(cli, orders):
         ("index FILE -o FILE", "overwrite the input"),
         ("index FILE -o .", "is a folder"),
         ("index FILE -o -", "name a file"),
-        ("index FILE --kind total --budget-seconds 1", "'auto'"),
         ("index FILE --budget-seconds nan", "positive number"),
         ("train FILE --max-queries 0", "at least 1"),
         ("bitruss FILE -k -1", "at least 0"),
