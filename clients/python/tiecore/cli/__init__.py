@@ -35,11 +35,16 @@ COMMANDS = {
     "list": ("listing", "list a server's graphs"),
     "delete": ("delete", "delete a graph from a server"),
     "loadtest": ("loadtest", "measure a server's throughput and latency"),
+    "completion": ("completion", "print the code for completion in bash, zsh, fish or PowerShell"),
 }
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
+    if "_ARGCOMPLETE" in os.environ:  # A shell asks for completions.
+        from tiecore.cli.completion import answer_shell
+
+        answer_shell(COMMANDS)
     _reopen_closed_streams()
     try:
         status = _dispatch(list(sys.argv[1:] if argv is None else argv), own_process=argv is None)
