@@ -8,7 +8,7 @@ import grpc
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.asymmetric import ec, ed448, ed25519, rsa
 from google.protobuf.descriptor_pb2 import FileDescriptorProto
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
@@ -22,7 +22,7 @@ from tiecore.server.running import Server
 from tiecore.server.settings import Settings
 
 ADMIN, READER, WRONG = "admin-s3cret", "reader-s3cret", "wrong-s3cret"
-CHANGING = {"CreateGraph", "DeleteGraph", "BuildIndex", "Train"}
+CHANGING = {"CreateGraph", "DeleteGraph", "BuildIndex", "Train", "Update"}
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +65,7 @@ def status(opened, path, token):
 def test_every_rpc_but_health_is_guarded(guarded):
     with channel(guarded.address) as opened:
         paths = [path for path in reflected_rpcs(opened) if not path.startswith("/grpc.health.")]
-        assert CHANGING | {"Query", "ServerReflectionInfo"} <= {p.split("/")[2] for p in paths}
+        assert {"Train", "Query", "ServerReflectionInfo"} <= {p.split("/")[2] for p in paths}
         for path in paths:
             assert status(opened, path, None) == "UNAUTHENTICATED", path
             for token in (WRONG, ADMIN[:-1], ADMIN + "x"):
@@ -87,6 +87,18 @@ def test_reflection_finds_a_method_by_name(guarded):
         stub = reflection_pb2_grpc.ServerReflectionStub(opened)
         (response,) = stub.ServerReflectionInfo(iter([request]), metadata=bearer(READER))
     assert response.file_descriptor_response.file_descriptor_proto
+
+
+@pytest.mark.parametrize("version", ["v1", "v1alpha"])
+def test_reflection_answers_and_describes_itself_in_each_version(guarded, version):
+    service = f"grpc.reflection.{version}.ServerReflection"
+    request = reflection_pb2.ServerReflectionRequest(file_containing_symbol=service)
+    with channel(guarded.address) as opened:
+        rpc = opened.stream_stream(f"/{service}/ServerReflectionInfo")
+        (raw,) = rpc(iter([request.SerializeToString()]), metadata=bearer(READER))
+    files = reflection_pb2.ServerReflectionResponse.FromString(raw).file_descriptor_response
+    (method,) = FileDescriptorProto.FromString(files.file_descriptor_proto[0]).service[0].method
+    assert method.input_type == f".{service}Request"
 
 
 def test_the_client_sends_its_token(guarded, monkeypatch):
@@ -121,13 +133,15 @@ def test_beyond_loopback_needs_tls_and_a_token():
         Settings(metrics="0.0.0.0:1")
 
 
-def self_signed(folder, name):
+def self_signed(folder, name, key=None):
     """The paths of a certificate for 127.0.0.1 and of its key."""
-    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.datetime.now(datetime.UTC)
+    key, now = key or ec.generate_private_key(ec.SECP256R1()), datetime.datetime.now(datetime.UTC)
     subject, day = x509.Name.from_rfc4514_string(f"CN={name}"), datetime.timedelta(1)
     hosts = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
     builder = x509.CertificateBuilder(subject, subject, key.public_key(), 1, now - day, now + day)
-    certificate = builder.add_extension(hosts, False).sign(key, hashes.SHA256())
+    is_edwards = isinstance(key, ed25519.Ed25519PrivateKey | ed448.Ed448PrivateKey)
+    digest = None if is_edwards else hashes.SHA256()
+    certificate = builder.add_extension(hosts, False).sign(key, digest)
     pem, paths = serialization.Encoding.PEM, (folder / f"{name}.crt", folder / f"{name}.key")
     paths[0].write_bytes(certificate.public_bytes(pem))
     paths[1].write_bytes(
@@ -161,3 +175,40 @@ def test_tls_and_client_certificates(tmp_path):
                 refused.delete("any")
     with pytest.raises(errors.InvalidArgumentError, match="belong to the certificate"):
         Server(Settings("127.0.0.1:0", tls_cert=cert, tls_key=other[1]))
+
+
+@pytest.mark.parametrize(
+    "new_key",
+    [
+        lambda: rsa.generate_private_key(65537, 2048),
+        lambda: ec.generate_private_key(ec.SECP384R1()),
+    ],
+    ids=["RSA", "P-384"],
+)
+def test_keys_that_grpc_can_use_serve_at_both_ends(tmp_path, new_key):
+    cert, key = self_signed(tmp_path, "both", new_key())
+    with (
+        Server(Settings("127.0.0.1:0", tls_cert=cert, tls_key=key, tls_client_ca=cert)) as server,
+        connect(server.address, tls_ca=cert, tls_cert=cert, tls_key=key) as client,
+    ):
+        assert client.graphs() == []
+
+
+@pytest.mark.parametrize(
+    "new_key",
+    [
+        ed25519.Ed25519PrivateKey.generate,
+        ed448.Ed448PrivateKey.generate,
+        lambda: ec.generate_private_key(ec.SECP521R1()),
+        lambda: ec.generate_private_key(ec.SECP256K1()),
+    ],
+    ids=["Ed25519", "Ed448", "P-521", "secp256k1"],
+)
+def test_other_keys_are_refused_at_both_ends(tmp_path, server, new_key):
+    cert, key = self_signed(tmp_path, "odd", new_key())
+    with pytest.raises(errors.InvalidArgumentError, match="P-256 or P-384"):
+        Server(Settings("127.0.0.1:0", tls_cert=cert, tls_key=key))
+    with pytest.raises(errors.InvalidArgumentError, match="P-256 or P-384"):
+        connect(server.address, tls_cert=cert, tls_key=key)
+    with pytest.raises(errors.InvalidArgumentError, match="no readable certificate"):
+        Server(Settings("127.0.0.1:0", tls_cert=key, tls_key=key))

@@ -9,6 +9,7 @@ import grpc
 from tiecore.core.errors import AuthenticationError, InvalidArgumentError, PermissionDeniedError
 from tiecore.server.settings import Settings
 from tiecore.v1.convert.access import File, read_pem
+from tiecore.v1.convert.certificates import read_chain
 
 
 class Access:
@@ -62,7 +63,7 @@ def read_tokens(path: File) -> tuple[list[str], list[str]]:
 
 
 def server_credentials(settings: Settings) -> grpc.ServerCredentials | None:
-    chain, key = read_pem(settings.tls_cert), read_pem(settings.tls_key)
+    chain, key = read_chain(settings.tls_cert), read_pem(settings.tls_key)
     if chain is None or key is None:
         return None
     authority = read_pem(settings.tls_client_ca)

@@ -6,26 +6,36 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import grpc
+from google.protobuf.descriptor_pb2 import MethodOptions
 
 from tiecore.core.errors import InvalidArgumentError, UnavailableError
+from tiecore.remote import proxies
+from tiecore.v1 import service_pb2
 from tiecore.v1.convert.access import File, join_address, read_pem, split_address
+from tiecore.v1.convert.certificates import read_chain
 
 _OPTIONS = [
-    ("grpc.enable_http_proxy", 0),  # Otherwise http_proxy captures even loopback calls.
     ("grpc.use_local_subchannel_pool", 1),
     ("grpc.initial_reconnect_backoff_ms", 100),
     ("grpc.max_reconnect_backoff_ms", 1_000),
     ("grpc.min_reconnect_backoff_ms", 5_000),  # In effect the time that connecting may take.
-    ("grpc.keepalive_time_ms", 20_000),  # Long work has no deadline; pings find a dead server.
-    ("grpc.keepalive_timeout_ms", 20_000),
+    # Long work has no deadline, so pings find a dead or frozen server, within 20 s.
+    ("grpc.keepalive_time_ms", 10_000),
+    ("grpc.keepalive_timeout_ms", 10_000),
+    ("grpc.http2.ping_timeout_ms", 10_000),
     ("grpc.http2.max_pings_without_data", 0),
 ]
-_SAFE_RPCS = ("ListGraphs", "DescribeGraph", "ListLabels", "Query", "ComputeStats", "Bitruss")
+_SAFE_RPCS = [
+    {"service": service.full_name, "method": rpc.name}
+    for service in service_pb2.DESCRIPTOR.services_by_name.values()
+    for rpc in service.methods
+    if rpc.GetOptions().idempotency_level == MethodOptions.NO_SIDE_EFFECTS
+]
 _REPLICAS_CONFIG = {
     "loadBalancingConfig": [{"round_robin": {}}],
     "methodConfig": [
         {
-            "name": [{"service": "tiecore.v1.TiecoreService", "method": m} for m in _SAFE_RPCS],
+            "name": _SAFE_RPCS,
             "retryPolicy": {
                 "maxAttempts": 3,
                 "initialBackoff": "0.02s",
@@ -55,7 +65,7 @@ def channel_credentials(
         raise InvalidArgumentError("tls_cert and tls_key go together; give both")
     if not tls and authority is None and chain is None:
         return None
-    return grpc.ssl_channel_credentials(read_pem(authority), read_pem(key), read_pem(chain))
+    return grpc.ssl_channel_credentials(read_pem(authority), read_pem(key), read_chain(chain))
 
 
 class Channels(NamedTuple):
@@ -66,14 +76,22 @@ class Channels(NamedTuple):
     """Starts no thread for a streaming call, but never frees one that is cancelled."""
 
 
-def open_channels(addresses: list[str], credentials: grpc.ChannelCredentials | None) -> Channels:
-    options: list[tuple[str, Any]] = list(_OPTIONS)
+def channel_settings(addresses: list[str]) -> tuple[str, proxies.Options]:
+    """The target and the options of a channel to these servers, for `grpc` or `grpc.aio`."""
     if len(addresses) == 1:
-        target = f"dns:///{addresses[0]}"
-    else:
-        target = _fixed_target(addresses)
-        options.append(("grpc.service_config", json.dumps(_REPLICAS_CONFIG)))
-        options.append(("grpc.default_authority", addresses[0]))
+        host, _ = split_address(addresses[0])
+        return f"dns:///{addresses[0]}", [*_OPTIONS, *proxies.options_for_server(host)]
+    family, hosts = _resolve(addresses)
+    return f"{family}:{','.join(join_address(*place) for place in hosts)}", [
+        *_OPTIONS,
+        *proxies.options_for_replicas({ip: host for (ip, _), host in hosts.items()}),
+        ("grpc.service_config", json.dumps(_REPLICAS_CONFIG)),
+        ("grpc.default_authority", addresses[0]),
+    ]
+
+
+def open_channels(addresses: list[str], credentials: grpc.ChannelCredentials | None) -> Channels:
+    target, options = channel_settings(addresses)
 
     def open_with(*more: tuple[str, Any]) -> grpc.Channel:
         if credentials is None:
@@ -83,18 +101,22 @@ def open_channels(addresses: list[str], credentials: grpc.ChannelCredentials | N
     return Channels(open_with(), open_with(("SingleThreadedUnaryStream", 1)))
 
 
-def _fixed_target(addresses: list[str]) -> str:
-    """gRPC takes a list only of IP addresses, and only of one family."""
-    found: dict[tuple[str, int], None] = {}
+def _resolve(addresses: list[str]) -> tuple[str, dict[tuple[str, int], str]]:
+    """Hosts by IP address and port. gRPC takes a list only of IP addresses, all of one family."""
+    hosts: dict[tuple[str, int], str] = {}
     for host, port in map(split_address, addresses):
         try:
             answers = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
         except (OSError, UnicodeError):
             continue  # The other replicas can serve.
-        found |= {(str(answer[4][0]), port): None for answer in answers}
-    if not found:
-        raise UnavailableError(f"none of the hosts of {', '.join(addresses)} is known")
-    if all(":" not in ip for ip, _ in found):
-        return "ipv4:" + ",".join(join_address(ip, port) for ip, port in found)
-    mapped = (join_address(ip if ":" in ip else f"::ffff:{ip}", port) for ip, port in found)
-    return "ipv6:" + ",".join(mapped)
+        hosts |= {(str(answer[4][0]), port): host for answer in answers}
+    if not hosts:
+        raise UnavailableError(
+            f"none of the hosts of {', '.join(addresses)} is known; a list of replicas is looked"
+            " up on this machine, even behind a proxy"
+        )
+    if all(":" not in ip for ip, _ in hosts):
+        return "ipv4", hosts
+    return "ipv6", {
+        (ip if ":" in ip else f"::ffff:{ip}", port): host for (ip, port), host in hosts.items()
+    }
