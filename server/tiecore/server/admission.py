@@ -86,6 +86,10 @@ class Admission:
             self.lanes[ticket.cost.lane].finish(ticket, is_complete)
             held.estimate, held.granted = ticket.cost.answer_bytes, 0
 
+    def reserve(self, holder: Holder, nbytes: int) -> None:
+        """Sets the estimate of work that knows its own size, and needs no turn."""
+        self.leave(self.enter(holder, Cost(Lane.CHANGE, ("", ""), nbytes, nbytes)), True)
+
     def release(self, holder: Holder) -> None:
         if holder in self._reservations:
             with self._changing(holder) as held:

@@ -160,8 +160,7 @@ class Call:
 
     def reserve(self, nbytes: int) -> None:
         """Sets the memory that an upload or update needs in all, or raises `LimitError`."""
-        admission = self.server.admission
-        admission.leave(admission.enter(self, costs.stated(nbytes)), is_complete=True)
+        self.server.admission.reserve(self, nbytes)
 
     def memory_room(self) -> int:
         """The most that `reserve` would accept now."""

@@ -66,8 +66,3 @@ def estimate(rpc: str, request: Any, graph: str, edges: int, vertices: int) -> C
     lane, *rates = _WORK.get(rpc, _ANY_OTHER)
     peak, answer = (_BASE_BYTES + rate.of(edges, vertices) for rate in rates)
     return Cost(lane, (rpc, graph), peak, answer, _PER_THREAD.of(edges, vertices))
-
-
-def stated(nbytes: int) -> Cost:
-    """The cost of an upload or update, which knows its own size."""
-    return Cost(Lane.CHANGE, ("", ""), nbytes, nbytes)

@@ -35,6 +35,8 @@ Observer = Callable[[str, str, str, float], None]
 
 # A fault or a failing disk needs the operator. Other failures are the caller's to mend.
 _LEVELS = {"INTERNAL": logging.ERROR}
+# Changes that may come by the thousand, and so are logged only as queries are.
+_FREQUENT = {"Update"}
 # A smaller message takes little more memory than its call's thread.
 _LARGE_MESSAGE_BYTES = 32 << 10
 # As Python's objects, as a message, as its bytes, and in gRPC's buffers.
@@ -60,7 +62,7 @@ class Guard:
         for rpc in service.methods:
             changes_state = not harmless and _changes_state(rpc)
             check = partial(self._access.check, changes_state=changes_state)
-            level = logging.INFO if changes_state else logging.DEBUG
+            level = logging.INFO if changes_state and rpc.name not in _FREQUENT else logging.DEBUG
             wrapped[rpc.name] = self._wrap(
                 rpc, handlers[rpc.name], self._server.calls, check, level
             )

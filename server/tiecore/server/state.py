@@ -1,11 +1,13 @@
 """All that the calls of one server have in common."""
 
+import contextlib
+import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from tiecore.core.errors import CancelledError, UnavailableError
+from tiecore.core.errors import CancelledError, TiecoreError, UnavailableError
 from tiecore.server.admission import Admission
 from tiecore.server.catalogue import Catalogue
 from tiecore.server.settings import Limits
@@ -34,6 +36,16 @@ class ServerState:
         self.endless: dict[Holder, Callable[[], None]] = {}
         self.stopping = threading.Event()
 
+    @contextlib.contextmanager
+    def reserved(self, nbytes: int) -> Iterator[None]:
+        """Sets memory aside for the server's own work, or raises `LimitError`."""
+        upkeep = _Upkeep()
+        try:
+            self.admission.reserve(upkeep, nbytes)
+            yield
+        finally:
+            self.admission.release(upkeep)
+
     def tidy(self) -> None:
         stalled = CancelledError(f"the call passes {self.limits.describe('stall_seconds')}")
         for slots in (self.calls, self.watches, self.health_watches):
@@ -51,3 +63,21 @@ class ServerState:
             time.sleep(0.01)
         for call in self.endless.copy():
             call.drop(UnavailableError(STOPPING))
+
+
+class _Upkeep:
+    """Stands in for a call, for work that has no client."""
+
+    waiting_since: float | None = None
+
+    def peer(self) -> str:
+        return ""
+
+    def deadline(self) -> float:
+        return math.inf
+
+    def on_end(self, wake: Callable[[], None]) -> None:
+        pass
+
+    def drop(self, error: TiecoreError) -> None:
+        pass
