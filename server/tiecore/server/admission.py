@@ -88,7 +88,7 @@ class Admission:
 
     def reserve(self, holder: Holder, nbytes: int) -> None:
         """Sets the estimate of work that knows its own size, and needs no turn."""
-        self.leave(self.enter(holder, Cost(Lane.CHANGE, ("", ""), nbytes, nbytes)), True)
+        self.leave(self.enter(holder, Cost(Lane.CHANGE, "", nbytes, nbytes)), True)
 
     def release(self, holder: Holder) -> None:
         if holder in self._reservations:

@@ -28,6 +28,8 @@ Result = TypeVar("Result")
 Response = TypeVar("Response")
 
 _PROGRESS_SECONDS = 0.1
+# Work on a part still has an array or two over all vertices.
+_WHOLE_VERTICES_AS_ONE = 8
 _NICENESS = {Lane.PEEL: 3, Lane.ANALYSIS: 6, Lane.CHANGE: 10}
 
 
@@ -82,6 +84,10 @@ class Call:
         graph = entry.graph
         self._graph_size = graph.edge_count, len(graph.upper) + len(graph.lower)
         return entry
+
+    def narrow(self, edges: int, vertices: int) -> None:
+        """Has the next work's cost follow a part of the graph, of at most this size."""
+        self._graph_size = edges, vertices + self._graph_size[1] // _WHOLE_VERTICES_AS_ONE
 
     def is_set(self) -> bool:
         """Whether the client has cancelled or gone, or the deadline has passed.

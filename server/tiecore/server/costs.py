@@ -17,14 +17,14 @@ class Cost(NamedTuple):
     """A piece of work's needs.
 
     Attributes:
-        sort: The work and the graph. Calls of one sort are expected to take equally long.
+        sort: The work, the graph and its size. Calls of a sort should take about equally long.
         peak_bytes: The most that it holds, on one thread, without buffers that it asks for.
         answer_bytes: What it still holds while its answer is sent.
         bytes_per_thread: What each further thread adds.
     """
 
     lane: Lane
-    sort: tuple[str, str]
+    sort: str
     peak_bytes: int
     answer_bytes: int
     bytes_per_thread: int = 0
@@ -65,4 +65,4 @@ def estimate(rpc: str, request: Any, graph: str, edges: int, vertices: int) -> C
         rpc = "Query with edges"
     lane, *rates = _WORK.get(rpc, _ANY_OTHER)
     peak, answer = (_BASE_BYTES + rate.of(edges, vertices) for rate in rates)
-    return Cost(lane, (rpc, graph), peak, answer, _PER_THREAD.of(edges, vertices))
+    return Cost(lane, f"{rpc} {graph} {edges.bit_length()}", peak, answer, _PER_THREAD.of(edges, vertices))

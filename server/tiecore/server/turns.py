@@ -44,7 +44,7 @@ class Turns:
         self.waiting: list[Ticket] = []
         self.running: set[Ticket] = set()
         self._round = 0
-        self._mean_seconds: dict[tuple[str, str], float] = {}
+        self._mean_seconds: dict[str, float] = {}
 
     def next_round(self, peer: str) -> int:
         """The round in which one more call of this connection would run."""
