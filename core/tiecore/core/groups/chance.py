@@ -11,8 +11,6 @@ from tiecore.core.arrays import Ints
 _KIND_WIDTH = 0.1
 _FITTING_ROUNDS = 40
 _NEVER_CERTAIN = 1e-15, 1 - 1e-9
-# Where the whole graph is denser than this, a block as dense as the graph still counts as dense.
-_MOST_EVEN_CHANCE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +31,9 @@ class Chance:
         """The same chances, for a subgraph whose vertices had these numbers."""
         return Chance(self.kind.take(vertices), self.of_edge, self.layer_sizes)
 
-    def evened(self, edges: int) -> "Chance":
-        """Chances that are the same for all pairs, whatever their degrees."""
-        density = edges / (self.layer_sizes[0] * self.layer_sizes[1])
-        even = np.full((1, 1), min(density, _MOST_EVEN_CHANCE))
-        return Chance(np.zeros_like(self.kind), even, self.layer_sizes)
+    def evened(self, density: float) -> "Chance":
+        """The same chance for all pairs, whatever their degrees."""
+        return Chance(np.zeros_like(self.kind), np.full((1, 1), density), self.layer_sizes)
 
     def expected_edges(self, upper: Ints, lower: Ints) -> float:
         rows, columns = (

@@ -20,6 +20,9 @@ from tiecore.core.kernels.adjacency import Adjacency
 
 # Random graphs with the same degrees differ by less among their hubs, by how they were drawn.
 _LEAST_LIFT = 1.5
+# What the rank "density" measures against. Far less lets a few hubs and all that they touch win,
+# and far more finds only the complete parts of a group.
+_PLAIN_DENSITY = 0.1
 # A block is a near-copy if a better one has this share of its members on a layer (of the mean of
 # their two sizes), or this share of its pairs.
 _MOST_SHARED_MEMBERS, _MOST_SHARED_PAIRS = 1 / 2, 1 / 3
@@ -41,7 +44,7 @@ def find_groups(
         blocks = grown_blocks(graph, chance, job)
         scored = [(b.score(chance.layer_sizes), b) for b in blocks if _is_beyond_chance(b, chance)]
     else:
-        blocks = grown_blocks(graph, chance.evened(whole.edge_count), job)
+        blocks = grown_blocks(graph, chance.evened(_PLAIN_DENSITY), job)
         scored = [(block.score(None), block) for block in blocks]
     scored.sort(key=lambda entry: -entry[0])
     groups = []
