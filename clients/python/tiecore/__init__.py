@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from tiecore.core.results.community_tables import Profile as Profile
     from tiecore.core.results.figures import IndexInfo as IndexInfo
     from tiecore.core.results.figures import Stats as Stats
+    from tiecore.core.results.group import Group as Group
+    from tiecore.core.results.ranked_groups import Groups as Groups
     from tiecore.core.results.standings import Membership as Membership
     from tiecore.core.results.standings import Strength as Strength
     from tiecore.core.results.standings import Strengths as Strengths
@@ -59,6 +61,8 @@ _NAMES_BY_MODULE = {
     "core.graph": ("Graph", "load"),
     "core.results.choices": ("Landscape", "Suggestion", "Suggestions"),
     "core.results.community_tables": ("Communities", "Community", "CommunityTree", "Profile"),
+    "core.results.group": ("Group",),
+    "core.results.ranked_groups": ("Groups",),
     "core.results.standings": ("Membership", "Strength", "Strengths"),
     "core.frame_filter": ("filter",),
     "core.job": ("Progress",),

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Concatenate
 
 from tiecore.core import answers
 from tiecore.core import parameters as checks
+from tiecore.core.groups.found import RANKS
 from tiecore.core.job import Cancel, Job, OnProgress
 from tiecore.core.parameters import check_choice, check_seconds, check_whole
 from tiecore.core.results import Bitruss, Core
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from tiecore.core.learning.report import TrainReport
     from tiecore.core.results.choices import Landscape, Suggestions
     from tiecore.core.results.community_tables import Communities, CommunityTree, Profile
+    from tiecore.core.results.ranked_groups import Groups
     from tiecore.core.results.standings import Membership, Strengths
 
 Work = Callable[Concatenate[Snapshot, Job, ...], R]
@@ -215,6 +217,44 @@ class View(ABC):
         """
         return self._answer(answers.bitruss, progress, cancel, k=check_whole("k", k, 0))
 
+    def groups(
+        self,
+        top: int = 10,
+        rank: str = "surprise",
+        *,
+        progress: OnProgress | None = None,
+        cancel: Cancel | None = None,
+    ) -> Groups:
+        """The groups that are far denser than chance: rings, product families, communities.
+
+        This is a heuristic, so a group is a lead to check, and no proof of fraud. The same graph
+        gives the same groups, whatever the order of its rows or the threads.
+
+        Args:
+            top: The most groups to give; at least 1. A shorter list is the start of a longer one.
+            rank: "surprise" weighs a group's edges against those that its members' degrees give by
+                chance. "density" ignores the degrees, and finds a group that is its market's heart.
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            The groups, best first. By surprise, a graph with nothing but chance in it has none.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> rows = [(f"fan{u}", f"song{v}") for u in range(6) for v in range(5)]
+            >>> rows += [(f"user{u}", f"song{5 + u * v % 97}") for u in range(99) for v in (1, 2)]
+            >>> tiecore.Graph.from_edges(*zip(*rows)).groups()[0].lower
+            ['song0', 'song1', 'song2', 'song3', 'song4']
+        """
+        from tiecore.core.insight.findings import groups
+
+        check_choice("rank", rank, RANKS)
+        return self._answer(groups, progress, cancel, top=check_whole("top", top, 1), rank=rank)
+
     def strengths(
         self,
         alpha: int,
@@ -327,6 +367,7 @@ class View(ABC):
         *,
         min_size: int = 10,
         min_density: float = 0.1,
+        max_overlap: float = 1.0,
         budget_seconds: float = 60.0,
         progress: OnProgress | None = None,
         cancel: Cancel | None = None,
@@ -336,6 +377,9 @@ class View(ABC):
         Args:
             min_size: Leave out communities of fewer vertices.
             min_density: Leave out communities of a lower density, from 0 to 1.
+            max_overlap: Leave out near-copies: communities that overlap a denser listed one by
+                more than this, from 0 to 1. The overlap is the vertices in both over those in
+                either. Try 0.5.
             budget_seconds: If this is too short for all parameters, the result covers a grid of
                 them, and its `sampled` is true.
             progress: Is given a `Progress` now and then, perhaps on another thread.
@@ -358,6 +402,7 @@ class View(ABC):
         asked = {
             "min_size": check_whole("min_size", min_size, 1),
             "min_density": checks.check_share("min_density", min_density),
+            "max_overlap": checks.check_share("max_overlap", max_overlap),
         }
         return self._answer(profile, progress, cancel, **asked, **_budget(budget_seconds))
 

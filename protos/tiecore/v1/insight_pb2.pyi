@@ -426,6 +426,7 @@ class MemberColumns(_message.Message):
 
     TIES_FIELD_NUMBER: _builtins.int
     DEGREE_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def ties(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The member's edges inside its group."""
@@ -434,15 +435,20 @@ class MemberColumns(_message.Message):
     def degree(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Its edges in the whole graph."""
 
+    @_builtins.property
+    def name(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Without `packed`, if the layer has display names: the member's, perhaps empty."""
+
     def __init__(
         self,
         *,
         ties: _abc.Iterable[_builtins.int] | None = ...,
         degree: _abc.Iterable[_builtins.int] | None = ...,
+        name: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["degree", b"degree", "ties", b"ties"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["degree", b"degree", "name", b"name", "ties", b"ties"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -46,6 +46,11 @@ class InsightServiceStub(object):
         Args:
             channel: A grpc.Channel.
         """
+        self.Groups = channel.unary_stream(
+                '/tiecore.v1.InsightService/Groups',
+                request_serializer=tiecore_dot_v1_dot_insight__pb2.GroupsRequest.SerializeToString,
+                response_deserializer=tiecore_dot_v1_dot_insight__pb2.GroupsResponse.FromString,
+                _registered_method=True)
         self.Strengths = channel.unary_stream(
                 '/tiecore.v1.InsightService/Strengths',
                 request_serializer=tiecore_dot_v1_dot_insight__pb2.StrengthsRequest.SerializeToString,
@@ -92,6 +97,14 @@ class InsightServiceServicer(object):
     all messages, in order, and row i is then item i of each column. Tokens, errors and cancelling
     are as in TiecoreService.
     """
+
+    def Groups(self, request, context):
+        """Finds the groups that are far denser than chance, best first, with no parameters. Groups are
+        a heuristic's findings, not cores. A graph with nothing but chance in it has none.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
 
     def Strengths(self, request, context):
         """Ranks the vertices of the plain (α,β)-core by the largest τ whose core holds them.
@@ -147,6 +160,11 @@ class InsightServiceServicer(object):
 
 def add_InsightServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
+            'Groups': grpc.unary_stream_rpc_method_handler(
+                    servicer.Groups,
+                    request_deserializer=tiecore_dot_v1_dot_insight__pb2.GroupsRequest.FromString,
+                    response_serializer=tiecore_dot_v1_dot_insight__pb2.GroupsResponse.SerializeToString,
+            ),
             'Strengths': grpc.unary_stream_rpc_method_handler(
                     servicer.Strengths,
                     request_deserializer=tiecore_dot_v1_dot_insight__pb2.StrengthsRequest.FromString,
@@ -199,6 +217,33 @@ class InsightService(object):
     all messages, in order, and row i is then item i of each column. Tokens, errors and cancelling
     are as in TiecoreService.
     """
+
+    @staticmethod
+    def Groups(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/tiecore.v1.InsightService/Groups',
+            tiecore_dot_v1_dot_insight__pb2.GroupsRequest.SerializeToString,
+            tiecore_dot_v1_dot_insight__pb2.GroupsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
 
     @staticmethod
     def Strengths(request,

@@ -17,6 +17,7 @@ from tiecore.core.errors import TiecoreError
 # Command: (module in this package, summary).
 COMMANDS = {
     "demo": ("demo", "see what a core is, on a built-in sample"),
+    "groups": ("insight.groups", "find rings and communities, ranked, with no parameters"),
     "query": ("query", "find a core"),
     "filter": ("filter", "keep the rows of a file that lie in a core"),
     "stats": ("stats", "count vertices, edges and butterflies, and find the largest parameters"),

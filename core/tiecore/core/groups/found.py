@@ -1,5 +1,6 @@
 """Ranked groups as plain columns, which is also how they travel."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,3 +29,25 @@ class FoundGroups:
     ids: dict[str, Ints]
     members: dict[str, Columns]
     edges: Columns
+
+    def __len__(self) -> int:
+        return len(self.groups["score"])
+
+    def split(self) -> Iterator["FoundGroups"]:
+        """Each group on its own."""
+        ends = dict.fromkeys(("upper", "lower", "edge"), 0)
+        for row in range(len(self)):
+            spans = {}
+            for part, start in ends.items():
+                ends[part] = start + int(self.groups[f"{part}_count"][row])
+                spans[part] = slice(start, ends[part])
+            yield FoundGroups(
+                _rows(self.groups, slice(row, row + 1)),
+                {layer: ids[spans[layer]] for layer, ids in self.ids.items()},
+                {layer: _rows(table, spans[layer]) for layer, table in self.members.items()},
+                _rows(self.edges, spans["edge"]),
+            )
+
+
+def _rows(table: Columns, span: slice) -> Columns:
+    return {name: column[span] for name, column in table.items()}

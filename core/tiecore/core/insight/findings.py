@@ -3,17 +3,31 @@
 import numpy as np
 
 from tiecore.core.answers import LocalOrigin
+from tiecore.core.arrays import Ints
+from tiecore.core.groups.ranking import find_groups
 from tiecore.core.insight.grouping import core_flags, find_communities, find_tree
-from tiecore.core.insight.profiling import find_profile
+from tiecore.core.insight.profiling import find_profile, without_near_copies
 from tiecore.core.insight.suggesting import find_suggestions
 from tiecore.core.insight.survey import Survey
 from tiecore.core.insight.vertices import find_standing, rank_vertices, vertex_id
 from tiecore.core.job import Job
+from tiecore.core.labels import Label
 from tiecore.core.results.choices import Landscape, Suggestions
 from tiecore.core.results.community_tables import Communities, CommunityTree, Profile
+from tiecore.core.results.ranked_groups import Groups
 from tiecore.core.results.standings import Membership, Strengths, membership_of
 from tiecore.core.runs import sizes
 from tiecore.core.snapshot import Snapshot
+
+
+def groups(snapshot: Snapshot, job: Job, top: int, rank: str) -> Groups:
+    origin, uppers = LocalOrigin(snapshot), np.int32(len(snapshot.upper))
+
+    def labels_of(vertices: Ints) -> list[Label]:
+        layer, ids = ("upper", vertices) if vertices[0] < uppers else ("lower", vertices - uppers)
+        return origin.labels(layer, ids).tolist()
+
+    return Groups(find_groups(snapshot.engine.whole, top, rank, labels_of, job), origin, rank)
 
 
 def strengths(snapshot: Snapshot, job: Job, alpha: int, beta: int) -> Strengths:
@@ -38,9 +52,16 @@ def community_tree(
 
 
 def profile(
-    snapshot: Snapshot, job: Job, min_size: int, min_density: float, budget_seconds: float
+    snapshot: Snapshot,
+    job: Job,
+    min_size: int,
+    min_density: float,
+    max_overlap: float,
+    budget_seconds: float,
 ) -> Profile:
     runs, sampled = find_profile(snapshot.engine, min_size, min_density, budget_seconds, job)
+    if max_overlap < 1:
+        runs = without_near_copies(runs, max_overlap, job)
     return Profile(runs, LocalOrigin(snapshot), sampled)
 
 

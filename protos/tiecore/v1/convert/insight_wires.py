@@ -1,12 +1,13 @@
 """The calls of InsightService."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from tiecore.core.arrays import Ints
 from tiecore.core.errors import ServerError
+from tiecore.core.groups.found import FoundGroups
 from tiecore.core.labels import position
 from tiecore.core.results.base import columns_of
 from tiecore.core.results.choices import Landscape, Suggestions
@@ -19,9 +20,11 @@ from tiecore.core.results.community_tables import (
     runs_of,
 )
 from tiecore.core.results.origins import Origin
+from tiecore.core.results.ranked_groups import Groups, found_of, names_of
 from tiecore.core.results.standings import Membership, Standing, Strengths, membership_of
 from tiecore.core.runs import CORE_COLUMNS, LAYERS, RUN_COLUMNS, Numbers, Runs
 from tiecore.v1 import insight_pb2 as pb
+from tiecore.v1.convert.columns import TextTable
 from tiecore.v1.convert.wires import Fields, Reply, Wire, decode_numbers, decode_vertices
 
 Responses = Sequence[Any]
@@ -29,6 +32,40 @@ Responses = Sequence[Any]
 
 def summary_of(found: object) -> Fields:
     return {"summary": {name: getattr(found, name, None) for name in ("sampled", "note")}}
+
+
+class _GroupsWire(Wire):
+    """Asks for the edges at once, so that a result is whole whatever becomes of the graph."""
+
+    def encode_request(self, arguments: Fields) -> Any:
+        return super().encode_request(arguments | {"with_edges": True})
+
+
+def _encode_groups(groups: Groups, reply: Reply) -> Iterator[Fields]:
+    found = found_of(groups)
+    yield summary_of(groups)
+    yield from reply.vertices(found.ids["upper"], found.ids["lower"], "vertices")
+    yield from reply.numbers(found.groups, "groups")
+    for layer in LAYERS:
+        yield from reply.numbers(found.members[layer], f"{layer}_members")
+        if not reply.request.packed and (names := names_of(groups, layer)) is not None:
+            pieces = TextTable(names).pieces(found.ids[layer])
+            yield from ({f"{layer}_members": {"name": piece}} for piece in pieces)
+    if reply.request.with_edges:
+        yield from reply.numbers(found.edges, "edges")
+
+
+def _decode_groups(responses: Responses, origin: Origin, top: int, rank: str) -> Groups:
+    def table(field: str, names: Iterable[str]) -> Numbers:
+        return decode_numbers([getattr(response, field) for response in responses], names)
+
+    found = FoundGroups(
+        table("groups", pb.GroupColumns.DESCRIPTOR.fields_by_name),
+        dict(zip(LAYERS, decode_vertices([piece.vertices for piece in responses]), strict=True)),
+        {layer: table(f"{layer}_members", ("ties", "degree")) for layer in LAYERS},
+        table("edges", LAYERS),
+    )
+    return Groups(found, origin, rank)
 
 
 def _encode_strengths(found: Strengths, reply: Reply) -> Iterator[Fields]:
@@ -129,6 +166,7 @@ def _ints(responses: Responses, field: str) -> Ints:
 
 
 WIRES = {
+    "groups": _GroupsWire(pb, "Groups", _encode_groups, _decode_groups),
     "strengths": Wire(pb, "Strengths", _encode_strengths, _decode_strengths),
     "communities": Wire(pb, "Communities", _encode_communities, _decode_communities),
     "community_tree": Wire(pb, "CommunityTree", _encode_communities, _decode_tree),

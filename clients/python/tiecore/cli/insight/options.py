@@ -29,8 +29,8 @@ def add_ties(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--ties", choices=TIES, default="strong", help=help)
 
 
-def add_members(parser: argparse.ArgumentParser) -> None:
-    help = "give a row for each member instead of each community"
+def add_members(parser: argparse.ArgumentParser, of: str = "community") -> None:
+    help = f"give a row for each member instead of each {of}"
     parser.add_argument("--members", action="store_true", help=help)
 
 

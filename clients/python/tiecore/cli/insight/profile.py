@@ -16,6 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_min_size(parser, 10)
     help = "leave out communities of a lower density, from 0 to 1; default: 0.1"
     parser.add_argument("--min-density", type=float, default=0.1, metavar="D", help=help)
+    help = "leave out those that overlap a denser one by more, from 0 to 1; try 0.5; default: 1"
+    parser.add_argument("--max-overlap", type=float, default=1.0, metavar="SHARE", help=help)
     options.add_budget(parser, 60)
     options.add_members(parser)
     options.add_plot(parser, "size against density, beside plain cores")
@@ -24,7 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    asked = {name: getattr(args, name) for name in ("min_size", "min_density", "budget_seconds")}
+    names = ("min_size", "min_density", "max_overlap", "budget_seconds")
+    asked = {name: getattr(args, name) for name in names}
     with options.answer(args, "profile", **asked) as profile:
         options.write_communities(profile, args)
     return 0

@@ -1,0 +1,1 @@
+"""The groups as one HTML page that needs no other file and no network."""
