@@ -37,6 +37,9 @@ if TYPE_CHECKING:
     from tiecore.remote import GraphInfo as GraphInfo
     from tiecore.remote import RemoteGraph as RemoteGraph
     from tiecore.remote import connect as connect
+    from tiecore.remote.async_client import AsyncClient as AsyncClient
+    from tiecore.remote.async_client import AsyncRemoteGraph as AsyncRemoteGraph
+    from tiecore.remote.async_client import connect_async as connect_async
 
 _NAMES_BY_MODULE = {
     "core.errors": (
@@ -72,6 +75,7 @@ _NAMES_BY_MODULE = {
     "core.results.figures": ("IndexInfo", "Stats"),
     "core.results": ("Bitruss", "Core", "Edges"),
     "remote": ("Client", "GraphInfo", "RemoteGraph", "connect"),
+    "remote.async_client": ("AsyncClient", "AsyncRemoteGraph", "connect_async"),
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 

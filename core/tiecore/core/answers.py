@@ -51,12 +51,18 @@ def query(snapshot: Snapshot, job: Job, alpha: int, beta: int, tau: int, method:
 
 
 def _find(snapshot: Snapshot, job: Job, asked: Triple, method: str) -> tuple[Layers, str, int]:
+    if method == "auto" and asked in snapshot.watched:
+        upper, lower = snapshot.watched[asked]()
+        layers = Labels(snapshot.upper, upper), Labels(snapshot.lower, lower)
+        return layers, method, len(upper) + len(lower)
     found = planner.answer(snapshot.engine, planner.bounded(*asked), method, job)
     return snapshot.layers(found.vertices), found.method, found.started_from
 
 
 def is_stored(snapshot: Snapshot, asked: Triple, method: str) -> bool:
     """Whether the query only reads its answer, and so is quick."""
+    if method == "auto" and asked in snapshot.watched:
+        return True
     engine = snapshot.made_engine
     return engine is not None and planner.is_stored(engine, planner.bounded(*asked), method)
 

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
 from typing import Any
+
+import numpy as np
 
 from tiecore.core import storage
 from tiecore.core.edge_list import EdgeList
 from tiecore.core.engine import Engine
 from tiecore.core.job import Cancel, Job, OnProgress
 from tiecore.core.labels import Labels
+from tiecore.core.parameters import Triple
+from tiecore.core.results import Core
 from tiecore.core.results.base import R, stamped
 from tiecore.core.results.figures import IndexInfo
 from tiecore.core.snapshot import Snapshot
@@ -126,6 +132,16 @@ class Graph(View):
         return cls(edges_from_networkx(graph, upper))
 
     @property
+    def revision(self) -> int:
+        """The number of the present revision: 1 when the graph is made or loaded."""
+        return self._snapshot.revision
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was doubtful when the graph was read, each with its cause and its cure."""
+        return self._snapshot.notes
+
+    @property
     def edge_count(self) -> int:
         """The number of distinct edges."""
         return self._snapshot.edge_count
@@ -160,6 +176,12 @@ class Graph(View):
         """
         storage.save(self._snapshot, path)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        from tiecore.core.storage.packing import pack
+
+        snapshot = self._snapshot
+        return _unpickled, (*pack(snapshot), snapshot.revision)
+
     def __repr__(self) -> str:
         return (
             f"<Graph: {len(self.upper):,} upper and {len(self.lower):,} lower vertices, "
@@ -182,6 +204,13 @@ class Graph(View):
         job.check()
         return stamped(work(snapshot, job, **arguments), snapshot.revision)
 
+    def _answer_each(
+        self, queries: list[Triple], method: str, progress: OnProgress | None, cancel: Cancel | None
+    ) -> Iterator[Core]:
+        from tiecore.core.sweeps import rounds
+
+        return chain.from_iterable(rounds(self._snapshot, Job(progress, cancel), queries, method))
+
     @property
     def _engine(self) -> Engine:
         return self._snapshot.engine
@@ -193,6 +222,14 @@ class Graph(View):
 def snapshot_of(graph: Graph) -> Snapshot:
     """The graph as it is now."""
     return graph._snapshot
+
+
+def _unpickled(manifest: dict[str, Any], pieces: dict[str, Any], revision: int) -> Graph:
+    from tiecore.core.storage.container import Contents
+    from tiecore.core.storage.unpacking import unpack
+
+    arrays = {name: np.concatenate(some) if some[1:] else some[0] for name, some in pieces.items()}
+    return Graph(replace(unpack(Contents(manifest, arrays)), revision=revision))
 
 
 def load(path: str | os.PathLike[str], *, mapped: bool = False) -> Graph:

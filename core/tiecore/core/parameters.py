@@ -2,6 +2,7 @@
 
 import math
 import operator
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
@@ -69,3 +70,22 @@ def check_build(kind: Any, budget_seconds: Any) -> None:
     check_choice("index kind", kind, INDEX_KINDS)
     if budget_seconds is not None:
         check_seconds("budget_seconds", budget_seconds)
+
+
+def check_queries(queries: Any) -> list[Triple]:
+    """Triples from any iterable of them, an array of three columns included."""
+    if not isinstance(queries, Iterable) or isinstance(queries, str | bytes):
+        raise InvalidArgumentError(
+            f"queries must be (alpha, beta, tau) triples, not {queries!r:.80}"
+        )
+    checked = []
+    for at, query in enumerate(queries):
+        try:
+            checked.append(check_query(*query))
+        except TypeError:
+            raise InvalidArgumentError(
+                f"queries[{at}] must be a triple (alpha, beta, tau), not {query!r:.80}"
+            ) from None
+        except InvalidArgumentError as error:
+            raise InvalidArgumentError(f"in queries[{at}], {error}") from None
+    return checked

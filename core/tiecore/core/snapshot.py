@@ -16,6 +16,7 @@ from tiecore.core.kernels.layers import into_layers
 from tiecore.core.kernels.subgraphs import from_pairs
 from tiecore.core.labels import Labels, LabelTable
 from tiecore.core.parameters import Triple
+from tiecore.core.results.base import stamped
 from tiecore.core.results.figures import IndexInfo
 
 
@@ -88,7 +89,8 @@ class Snapshot:
     @property
     def indexes(self) -> dict[str, IndexInfo]:
         engine = self.made_engine
-        return {kind: engine.index_info(kind) for kind in engine.build_seconds} if engine else {}
+        infos = map(engine.index_info, engine.build_seconds) if engine else ()
+        return {info.kind: stamped(info, self.revision) for info in infos}
 
     @property
     def trained(self) -> bool:

@@ -7,14 +7,15 @@ snapshot. `Graph` runs that function, and a remote graph makes the RPC that goes
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Concatenate
 
 from tiecore.core import answers
 from tiecore.core import parameters as checks
+from tiecore.core.awaiting import call
 from tiecore.core.groups.found import RANKS
 from tiecore.core.job import Cancel, Job, OnProgress
-from tiecore.core.parameters import check_choice, check_seconds, check_whole
+from tiecore.core.parameters import Triple, check_choice, check_seconds, check_whole
 from tiecore.core.results import Bitruss, Core
 from tiecore.core.results.base import R
 from tiecore.core.results.figures import IndexInfo, Stats
@@ -43,6 +44,12 @@ class View(ABC):
         self, work: Work[R], progress: OnProgress | None, cancel: Cancel | None, **arguments: Any
     ) -> R: ...
 
+    @abstractmethod
+    def _answer_each(
+        self, queries: list[Triple], method: str, progress: OnProgress | None, cancel: Cancel | None
+    ) -> Iterator[Core]: ...
+
+    @call
     def query(
         self,
         alpha: int,
@@ -89,6 +96,42 @@ class View(ABC):
             answers.query, progress, cancel, alpha=alpha, beta=beta, tau=tau, method=method
         )
 
+    def query_many(
+        self,
+        queries: Iterable[Sequence[int]],
+        method: str = "auto",
+        *,
+        progress: OnProgress | None = None,
+        cancel: Cancel | None = None,
+    ) -> Iterator[Core]:
+        """Many cores, all from one revision. This is much quicker than a call for each.
+
+        Queries that have to peel share the threads, and a server sends many small answers in each
+        message.
+
+        Args:
+            queries: Triples of alpha, beta and tau. All are checked before any is answered.
+            method: As for `query`.
+            progress: Is given a `Progress` now and then, perhaps on another thread.
+            cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
+
+        Returns:
+            An iterator of the cores in the order of the queries, each as soon as it is there.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            MissingIndexError: While iterating, if the method's index is not built.
+            CancelledError: While iterating, if `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> [core.edge_count for core in graph.query_many([(1, 1, 0), (1, 1, 1), (1, 1, 2)])]
+            [6, 4, 0]
+        """
+        check_choice("method", method, checks.METHODS)
+        return self._answer_each(checks.check_queries(queries), method, progress, cancel)
+
+    @call
     def build_index(
         self,
         kind: str = "total",
@@ -128,6 +171,7 @@ class View(ABC):
         asked = {"kind": kind, "budget_seconds": budget_seconds, "executor": executor}
         return self._answer(answers.build_index, progress, cancel, **asked)
 
+    @call
     def train(
         self,
         *,
@@ -171,6 +215,7 @@ class View(ABC):
         }
         return self._answer(answers.train, progress, cancel, **asked)
 
+    @call
     def stats(self, *, progress: OnProgress | None = None, cancel: Cancel | None = None) -> Stats:
         """Sizes, butterflies and the largest parameters that have a core.
 
@@ -192,6 +237,7 @@ class View(ABC):
         """
         return self._answer(answers.stats, progress, cancel)
 
+    @call
     def bitruss(
         self, k: int = 1, *, progress: OnProgress | None = None, cancel: Cancel | None = None
     ) -> Bitruss:
@@ -217,6 +263,7 @@ class View(ABC):
         """
         return self._answer(answers.bitruss, progress, cancel, k=check_whole("k", k, 0))
 
+    @call
     def groups(
         self,
         top: int = 10,
@@ -255,6 +302,7 @@ class View(ABC):
         check_choice("rank", rank, RANKS)
         return self._answer(groups, progress, cancel, top=check_whole("top", top, 1), rank=rank)
 
+    @call
     def strengths(
         self,
         alpha: int,
@@ -288,6 +336,7 @@ class View(ABC):
 
         return self._answer(strengths, progress, cancel, **_pair(alpha, beta))
 
+    @call
     def communities(
         self,
         alpha: int,
@@ -326,6 +375,7 @@ class View(ABC):
         check_choice("ties", ties, checks.TIES)
         return self._answer(communities, progress, cancel, **asked, ties=ties)
 
+    @call
     def community_tree(
         self,
         alpha: int,
@@ -362,6 +412,7 @@ class View(ABC):
         asked = _pair(alpha, beta) | {"min_size": check_whole("min_size", min_size, 1)}
         return self._answer(community_tree, progress, cancel, **asked)
 
+    @call
     def profile(
         self,
         *,
@@ -406,6 +457,7 @@ class View(ABC):
         }
         return self._answer(profile, progress, cancel, **asked, **_budget(budget_seconds))
 
+    @call
     def locate(
         self,
         label: str | int,
@@ -452,6 +504,7 @@ class View(ABC):
         asked = {"label": checks.check_label(label), "layer": layer, "tau": tau, "ties": ties}
         return self._answer(locate, progress, cancel, **asked, **_pair(alpha, beta))
 
+    @call
     def landscape(
         self,
         *,
@@ -483,6 +536,7 @@ class View(ABC):
 
         return self._answer(landscape, progress, cancel, **_budget(budget_seconds))
 
+    @call
     def suggest(
         self,
         size: int,

@@ -17,7 +17,7 @@ from tiecore.v1 import indexes_pb2 as tiecore_dot_v1_dot_indexes__pb2
 from tiecore.v1 import queries_pb2 as tiecore_dot_v1_dot_queries__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tiecore/v1/service.proto\x12\ntiecore.v1\x1a\x17tiecore/v1/graphs.proto\x1a\x18tiecore/v1/indexes.proto\x1a\x18tiecore/v1/queries.proto2\xac\x06\n\x0eTiecoreService\x12P\n\x0b\x43reateGraph\x12\x1e.tiecore.v1.CreateGraphRequest\x1a\x1f.tiecore.v1.CreateGraphResponse(\x01\x12P\n\nListGraphs\x12\x1d.tiecore.v1.ListGraphsRequest\x1a\x1e.tiecore.v1.ListGraphsResponse\"\x03\x90\x02\x01\x12Y\n\rDescribeGraph\x12 .tiecore.v1.DescribeGraphRequest\x1a!.tiecore.v1.DescribeGraphResponse\"\x03\x90\x02\x01\x12N\n\x0b\x44\x65leteGraph\x12\x1e.tiecore.v1.DeleteGraphRequest\x1a\x1f.tiecore.v1.DeleteGraphResponse\x12R\n\nListLabels\x12\x1d.tiecore.v1.ListLabelsRequest\x1a\x1e.tiecore.v1.ListLabelsResponse\"\x03\x90\x02\x01\x30\x01\x12M\n\nBuildIndex\x12\x1d.tiecore.v1.BuildIndexRequest\x1a\x1e.tiecore.v1.BuildIndexResponse0\x01\x12\x43\n\x05Query\x12\x18.tiecore.v1.QueryRequest\x1a\x19.tiecore.v1.QueryResponse\"\x03\x90\x02\x01\x30\x01\x12>\n\x05Train\x12\x18.tiecore.v1.TrainRequest\x1a\x19.tiecore.v1.TrainResponse0\x01\x12X\n\x0c\x43omputeStats\x12\x1f.tiecore.v1.ComputeStatsRequest\x1a .tiecore.v1.ComputeStatsResponse\"\x03\x90\x02\x01\x30\x01\x12I\n\x07\x42itruss\x12\x1a.tiecore.v1.BitrussRequest\x1a\x1b.tiecore.v1.BitrussResponse\"\x03\x90\x02\x01\x30\x01\x42\x41\n\rio.tiecore.v1B\x0cServiceProtoP\x01Z tiecore/gen/tiecore/v1;tiecorev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tiecore/v1/service.proto\x12\ntiecore.v1\x1a\x17tiecore/v1/graphs.proto\x1a\x18tiecore/v1/indexes.proto\x1a\x18tiecore/v1/queries.proto2\xfd\x06\n\x0eTiecoreService\x12P\n\x0b\x43reateGraph\x12\x1e.tiecore.v1.CreateGraphRequest\x1a\x1f.tiecore.v1.CreateGraphResponse(\x01\x12P\n\nListGraphs\x12\x1d.tiecore.v1.ListGraphsRequest\x1a\x1e.tiecore.v1.ListGraphsResponse\"\x03\x90\x02\x01\x12Y\n\rDescribeGraph\x12 .tiecore.v1.DescribeGraphRequest\x1a!.tiecore.v1.DescribeGraphResponse\"\x03\x90\x02\x01\x12N\n\x0b\x44\x65leteGraph\x12\x1e.tiecore.v1.DeleteGraphRequest\x1a\x1f.tiecore.v1.DeleteGraphResponse\x12R\n\nListLabels\x12\x1d.tiecore.v1.ListLabelsRequest\x1a\x1e.tiecore.v1.ListLabelsResponse\"\x03\x90\x02\x01\x30\x01\x12M\n\nBuildIndex\x12\x1d.tiecore.v1.BuildIndexRequest\x1a\x1e.tiecore.v1.BuildIndexResponse0\x01\x12\x43\n\x05Query\x12\x18.tiecore.v1.QueryRequest\x1a\x19.tiecore.v1.QueryResponse\"\x03\x90\x02\x01\x30\x01\x12O\n\tQueryMany\x12\x1c.tiecore.v1.QueryManyRequest\x1a\x1d.tiecore.v1.QueryManyResponse\"\x03\x90\x02\x01\x30\x01\x12>\n\x05Train\x12\x18.tiecore.v1.TrainRequest\x1a\x19.tiecore.v1.TrainResponse0\x01\x12X\n\x0c\x43omputeStats\x12\x1f.tiecore.v1.ComputeStatsRequest\x1a .tiecore.v1.ComputeStatsResponse\"\x03\x90\x02\x01\x30\x01\x12I\n\x07\x42itruss\x12\x1a.tiecore.v1.BitrussRequest\x1a\x1b.tiecore.v1.BitrussResponse\"\x03\x90\x02\x01\x30\x01\x42\x41\n\rio.tiecore.v1B\x0cServiceProtoP\x01Z tiecore/gen/tiecore/v1;tiecorev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,10 +33,12 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_TIECORESERVICE'].methods_by_name['ListLabels']._serialized_options = b'\220\002\001'
   _globals['_TIECORESERVICE'].methods_by_name['Query']._loaded_options = None
   _globals['_TIECORESERVICE'].methods_by_name['Query']._serialized_options = b'\220\002\001'
+  _globals['_TIECORESERVICE'].methods_by_name['QueryMany']._loaded_options = None
+  _globals['_TIECORESERVICE'].methods_by_name['QueryMany']._serialized_options = b'\220\002\001'
   _globals['_TIECORESERVICE'].methods_by_name['ComputeStats']._loaded_options = None
   _globals['_TIECORESERVICE'].methods_by_name['ComputeStats']._serialized_options = b'\220\002\001'
   _globals['_TIECORESERVICE'].methods_by_name['Bitruss']._loaded_options = None
   _globals['_TIECORESERVICE'].methods_by_name['Bitruss']._serialized_options = b'\220\002\001'
   _globals['_TIECORESERVICE']._serialized_start=118
-  _globals['_TIECORESERVICE']._serialized_end=930
+  _globals['_TIECORESERVICE']._serialized_end=1011
 # @@protoc_insertion_point(module_scope)

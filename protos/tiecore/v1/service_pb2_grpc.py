@@ -82,6 +82,11 @@ class TiecoreServiceStub(object):
                 request_serializer=tiecore_dot_v1_dot_queries__pb2.QueryRequest.SerializeToString,
                 response_deserializer=tiecore_dot_v1_dot_queries__pb2.QueryResponse.FromString,
                 _registered_method=True)
+        self.QueryMany = channel.unary_stream(
+                '/tiecore.v1.TiecoreService/QueryMany',
+                request_serializer=tiecore_dot_v1_dot_queries__pb2.QueryManyRequest.SerializeToString,
+                response_deserializer=tiecore_dot_v1_dot_queries__pb2.QueryManyResponse.FromString,
+                _registered_method=True)
         self.Train = channel.unary_stream(
                 '/tiecore.v1.TiecoreService/Train',
                 request_serializer=tiecore_dot_v1_dot_indexes__pb2.TrainRequest.SerializeToString,
@@ -160,6 +165,14 @@ class TiecoreServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def QueryMany(self, request, context):
+        """Finds many cores, all from one revision, and streams them in order, many to a message. If the
+        stream breaks, ask for the rest with that revision.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Train(self, request, context):
         """Trains the chooser of METHOD_HYBRID, building the 2D-indexes if they are missing. Streams
         progress and ends with the report.
@@ -219,6 +232,11 @@ def add_TiecoreServiceServicer_to_server(servicer, server):
                     servicer.Query,
                     request_deserializer=tiecore_dot_v1_dot_queries__pb2.QueryRequest.FromString,
                     response_serializer=tiecore_dot_v1_dot_queries__pb2.QueryResponse.SerializeToString,
+            ),
+            'QueryMany': grpc.unary_stream_rpc_method_handler(
+                    servicer.QueryMany,
+                    request_deserializer=tiecore_dot_v1_dot_queries__pb2.QueryManyRequest.FromString,
+                    response_serializer=tiecore_dot_v1_dot_queries__pb2.QueryManyResponse.SerializeToString,
             ),
             'Train': grpc.unary_stream_rpc_method_handler(
                     servicer.Train,
@@ -431,6 +449,33 @@ class TiecoreService(object):
             '/tiecore.v1.TiecoreService/Query',
             tiecore_dot_v1_dot_queries__pb2.QueryRequest.SerializeToString,
             tiecore_dot_v1_dot_queries__pb2.QueryResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def QueryMany(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/tiecore.v1.TiecoreService/QueryMany',
+            tiecore_dot_v1_dot_queries__pb2.QueryManyRequest.SerializeToString,
+            tiecore_dot_v1_dot_queries__pb2.QueryManyResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -2,16 +2,18 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
-from typing import Any, Self
+from typing import Any, Generic, Self, TypeVar
 
+from tiecore.core.awaiting import call
 from tiecore.core.graph import Graph
 from tiecore.core.job import Cancel, Job, OnProgress
 from tiecore.core.parameters import check_seconds
-from tiecore.remote.channels import channel_credentials, open_channels, parse_addresses
+from tiecore.remote.channels import channel_credentials, parse_addresses
 from tiecore.remote.connection import Connection
-from tiecore.remote.remote_graph import GraphInfo, RemoteGraph, decode_info
+from tiecore.remote.exchanges import Ask, Exchange, T, Terms
+from tiecore.remote.remote_graph import GraphInfo, RemoteGraph, RemoteView, decode_info
 from tiecore.remote.uploads import Source, upload_requests
 from tiecore.v1 import graphs_pb2 as pb
 from tiecore.v1.convert.access import File, check_token
@@ -19,6 +21,8 @@ from tiecore.v1.convert.records import check_name
 
 # So many graphs keep their labels at hand even when the caller does not keep the graph.
 _GRAPHS_KEPT = 16
+
+G = TypeVar("G", bound=RemoteView)
 
 
 def connect(
@@ -38,10 +42,35 @@ def connect(
         token: The bearer token. The default is the environment's TIECORE_TOKEN.
         tls: Use TLS, trusting the usual authorities. The three PEM files imply it.
         tls_ca: The authority to trust instead.
-        tls_cert, tls_key: The client's own certificate and key.
+        tls_cert: The client's own certificate.
+        tls_key: The key of that certificate.
         timeout: The seconds that any one call may take. By default, listing, describing and
             deleting get 30, and other calls run for as long as the server answers pings.
+
+    Returns:
+        The client.
+
+    Raises:
+        InvalidArgumentError: An address, the token or a PEM file is malformed.
+
+    Example:
+        >>> with tiecore.connect(address) as client:
+        ...     client.upload("first", b"ann,tea\\nbob,tea", quiet=True).query(1, 2, 0).upper
+        ['ann', 'bob']
     """
+    files = {"tls_ca": tls_ca, "tls_cert": tls_cert, "tls_key": tls_key}
+    return Client(open_connection(address, token=token, tls=tls, timeout=timeout, **files))
+
+
+def open_connection(
+    address: str | Sequence[str],
+    *,
+    token: str | None = None,
+    tls: bool = False,
+    timeout: float | None = None,
+    **files: File | None,
+) -> Connection:
+    """Takes the arguments of `connect`."""
     addresses = parse_addresses(address)
     if token is None:
         token = os.environ.get("TIECORE_TOKEN") or None
@@ -49,17 +78,104 @@ def connect(
         check_token(token)
     if timeout is not None:
         check_seconds("timeout", timeout)
-    channels = open_channels(addresses, channel_credentials(tls, tls_ca, tls_cert, tls_key))
-    return Client(Connection(channels, addresses, token, timeout))
+    credentials = channel_credentials(tls, *map(files.get, ("tls_ca", "tls_cert", "tls_key")))
+    metadata = None if token is None else (("authorization", f"Bearer {token}"),)
+    return Connection(Terms(addresses, credentials, metadata, timeout))
 
 
-class Client:
-    """What `connect` gives. Threads may share it; close it, or use it in a `with` block."""
+class ClientCalls(Generic[G]):
+    """The calls of both clients. The connection decides whether they block or are awaited."""
+
+    def __init__(self, connection: Any, kind: type[G]) -> None:
+        self._connection = connection
+        self._graph = lru_cache(_GRAPHS_KEPT)(partial(kind, connection))
+
+    @call
+    def graph(self, name: str) -> G:
+        """One of the server's graphs.
+
+        Args:
+            name: Its name.
+
+        Returns:
+            The graph, which has the calls of `Graph`.
+
+        Raises:
+            UnknownGraphError: The server has none of this name.
+
+        Example:
+            >>> with tiecore.connect(address) as client:
+            ...     _ = client.upload("named", b"ann,tea\\nbob,tea", quiet=True)
+            ...     client.graph("named").lower
+            ['tea']
+        """
+        check_name(name)
+        ask = Ask("DescribeGraph", pb.DescribeGraphRequest(graph=name))
+        return self._ask(ask, lambda _: self._graph(name))
+
+    @call
+    def graphs(self) -> list[GraphInfo]:
+        """Describes all of the server's graphs.
+
+        Returns:
+            The descriptions, ordered by name.
+
+        Raises:
+            UnavailableError: No server answers.
+
+        Example:
+            >>> with tiecore.connect(address) as client:
+            ...     _ = client.upload("listed", b"ann,tea\\nbob,tea", quiet=True)
+            ...     "listed" in [info.name for info in client.graphs()]
+            True
+        """
+        ask = Ask("ListGraphs", pb.ListGraphsRequest())
+        return self._ask(ask, lambda response: list(map(decode_info, response.graphs)))
+
+    @call
+    def delete(self, name: str) -> None:
+        """Deletes a graph and its indexes, from the data folder too.
+
+        Args:
+            name: The graph's name.
+
+        Raises:
+            UnknownGraphError: The server has none of this name.
+            PermissionDeniedError: The token or the server is read-only.
+
+        Example:
+            >>> with tiecore.connect(address) as client:
+            ...     _ = client.upload("passing", b"ann,tea\\nbob,tea", quiet=True)
+            ...     client.delete("passing")
+        """
+        check_name(name)
+        ask = Ask("DeleteGraph", pb.DeleteGraphRequest(graph=name), safe=False)
+        return self._ask(ask, lambda _: None)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {', '.join(self._connection.terms.addresses)}>"
+
+    def _ask(self, ask: Ask, finish: Callable[[Any], T]) -> T:
+        def exchange() -> Exchange[T]:
+            (response,) = yield ask
+            return finish(response)
+
+        outcome: T = self._connection.run(exchange())
+        return outcome
+
+
+class Client(ClientCalls[RemoteGraph]):
+    """What `connect` gives. Threads may share it; close it, or use it in a `with` block.
+
+    Example:
+        >>> with tiecore.connect(address) as client:
+        ...     client
+        <Client of 127.0.0.1:...>
+    """
 
     def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+        super().__init__(connection, RemoteGraph)
         self._stub = connection.stub
-        self._graph = lru_cache(_GRAPHS_KEPT)(partial(RemoteGraph, connection))
 
     def upload(
         self,
@@ -89,24 +205,12 @@ class Client:
             print(response.read_report, file=sys.stderr)
         return self._graph(name)
 
-    def graph(self, name: str) -> RemoteGraph:
-        """The graph of this name. Raises `UnknownGraphError` if the server has none."""
-        check_name(name)
-        graph = self._graph(name)
-        graph.describe()
-        return graph
-
-    def graphs(self) -> list[GraphInfo]:
-        """Describes all graphs, by name."""
-        response = self._connection.ask(self._stub.ListGraphs, pb.ListGraphsRequest(), safe=True)
-        return [decode_info(graph) for graph in response.graphs]
-
-    def delete(self, name: str) -> None:
-        """Deletes a graph and its indexes, from the data folder too."""
-        check_name(name)
-        self._connection.ask(self._stub.DeleteGraph, pb.DeleteGraphRequest(graph=name), safe=False)
-
     def close(self) -> None:
+        """Ends the connection, and with it any running call and watch.
+
+        Example:
+            >>> tiecore.connect(address).close()
+        """
         self._connection.close()
         self._graph.cache_clear()
 
@@ -115,6 +219,3 @@ class Client:
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-    def __repr__(self) -> str:
-        return f"<Client of {', '.join(self._connection.addresses)}>"

@@ -1,67 +1,43 @@
-"""Makes calls: tokens, deadlines, cancelling, repeats, and statuses as exceptions."""
+"""Makes calls that block."""
 
 import contextlib
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
-from types import SimpleNamespace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NoReturn
 
 import grpc
 
-from tiecore.core import errors
 from tiecore.core.job import Cancel, Job, OnProgress
-from tiecore.remote.channels import Channels
-from tiecore.v1.convert.records import decode_progress
-from tiecore.v1.convert.status import ERRORS, REASON_KEY
-from tiecore.v1.insight_pb2_grpc import InsightServiceStub
-from tiecore.v1.service_pb2_grpc import TiecoreServiceStub
-
-_QUICK_SECONDS = 30.0
-_POLL_SECONDS = 0.05
-# Before each repeat of a safe call. gRPC's own retries stop once an answer has begun.
-_PAUSES = (0.0, 0.15, 0.4)
-
-
-class Ask(NamedTuple):
-    """A call to make. It is repeated only if it is `safe`."""
-
-    rpc: str
-    request: Any
-    safe: bool = True
-
-
-T = TypeVar("T")
-# A dialogue with the server, free of I/O: it yields calls, is sent the responses of each but for
-# progress, and returns its outcome.
-Exchange = Generator[Ask, list[Any], T]
-
-
-def stubs_on(channel: Any) -> Any:
-    """The RPCs of all services, as attributes."""
-    services: tuple[Any, ...] = (TiecoreServiceStub, InsightServiceStub)
-    return SimpleNamespace(**{k: v for stub in services for k, v in vars(stub(channel)).items()})
+from tiecore.remote.channels import open_channels
+from tiecore.remote.exchanges import (
+    POLL_SECONDS,
+    QUICK_SECONDS,
+    Attempts,
+    Exchange,
+    Stream,
+    T,
+    Terms,
+    is_progress,
+    stubs_on,
+)
 
 
 class Connection:
     """A channel and the way that calls are made on it. Safe to share between threads."""
 
-    def __init__(
-        self, channels: Channels, addresses: list[str], token: str | None, timeout: float | None
-    ) -> None:
-        self._channels = channels
+    def __init__(self, terms: Terms) -> None:
+        self.terms, self._metadata = terms, terms.metadata
+        self._channels = channels = open_channels(terms.addresses, terms.credentials)
         self.channel = channels.general
-        self.addresses = addresses
         self.stub, self.quick_stub = stubs_on(channels.general), stubs_on(channels.quick)
-        self._metadata = None if token is None else (("authorization", f"Bearer {token}"),)
-        self._timeout = timeout
-        self._closed = False
-        # Another replica may still, or already, have the revision that this one lacks.
-        lagging = (errors.RevisionError, errors.UnknownGraphError) if addresses[1:] else ()
-        self._passing = (errors.UnavailableError, *lagging)
+
+    @property
+    def blocking(self) -> "Connection":
+        return self
 
     def close(self) -> None:
-        self._closed = True
+        self.terms.is_closed = True
         for channel in self._channels:
             channel.close()
 
@@ -81,14 +57,38 @@ class Connection:
             rpc = getattr(self.quick_stub if is_plain else self.stub, name)
             if not is_plain and isinstance(rpc, grpc.UnaryUnaryMultiCallable):
                 responses = [self.ask(rpc, request, safe=safe)]
+            elif isinstance(request, list):
+                responses = [self.send(rpc, iter(request), cancel)]
             else:
                 responses = self.collect(rpc, request, progress, cancel, safe=safe)
+
+    def follow(self, stream: Stream[T], cancel: Cancel | None) -> Generator[T, None, None]:
+        """The stream's items, over as many calls as it takes."""
+        attempts = Attempts(self.terms, True, stream.is_endless)
+        while (ask := stream.ask()) is not None:
+            self.terms.check_open()
+            Job(None, cancel).check()
+            rpc = getattr(self.stub, ask.rpc)
+            call = rpc(ask.request, timeout=attempts.timeout, metadata=self._metadata)
+            try:
+                with _watching(call, cancel) if cancel is not None else contextlib.nullcontext():
+                    for response in call:
+                        for item in stream.take(response):
+                            Job(None, cancel).check()
+                            attempts.note_answer()
+                            yield item
+                pause = attempts.pause_after_end(stream)
+            except grpc.RpcError as failure:
+                pause = attempts.pause_after(failure)
+            finally:
+                call.cancel()
+            time.sleep(pause)
 
     def ask(self, rpc: Any, request: Any, *, safe: bool) -> Any:
         """The response of a quick call. It is repeated only if it is `safe`."""
 
         def attempt(timeout: float | None) -> Any:
-            return rpc(request, timeout=timeout or _QUICK_SECONDS, metadata=self._metadata)
+            return rpc(request, timeout=timeout or QUICK_SECONDS, metadata=self._metadata)
 
         return self._make(attempt, safe)
 
@@ -131,7 +131,7 @@ class Connection:
             call = rpc.future(guarded(), timeout=timeout, metadata=self._metadata)
             call.add_done_callback(lambda _: ended.set())
             try:
-                while not ended.wait(_POLL_SECONDS):
+                while not ended.wait(POLL_SECONDS):
                     job.check()
             finally:
                 call.cancel()
@@ -142,63 +142,26 @@ class Connection:
         return self._make(attempt, safe=False)
 
     def _make(self, attempt: Callable[[float | None], Any], safe: bool) -> Any:
-        timeout, started = self._timeout, time.monotonic()
-        for pause in (*_PAUSES, None) if safe else (None,):
-            if self._closed:
-                raise errors.UnavailableError("the client is closed; connect again")
+        attempts = Attempts(self.terms, safe)
+        while True:
+            self.terms.check_open()
             try:
-                return attempt(timeout)
+                return attempt(attempts.timeout)
             except grpc.RpcError as failure:
-                error = self._translate(failure)
-            if pause is None or not isinstance(error, self._passing):
-                break
-            if self._timeout is not None:
-                timeout = self._timeout - (time.monotonic() - started) - pause
-                if timeout <= 0:
-                    break
-            time.sleep(pause)
-        raise error
+                time.sleep(attempts.pause_after(failure))
 
-    def _translate(self, failure: Any) -> errors.TiecoreError:
-        code, details, where = failure.code(), failure.details(), ", ".join(self.addresses)
-        reason = dict(failure.trailing_metadata() or ()).get(REASON_KEY, "")
-        if reason in ERRORS:
-            return ERRORS[reason](details)
-        match code:
-            case grpc.StatusCode.UNAVAILABLE:
-                return errors.UnavailableError(
-                    f"no server answers at {where}; check that `tiecore serve` runs there, and"
-                    f" that both ends agree on TLS ({details})"
-                )
-            case grpc.StatusCode.DEADLINE_EXCEEDED:
-                return errors.DeadlineError(
-                    f"{where} did not finish within {self._timeout or _QUICK_SECONDS:g} s;"
-                    " connect with a longer timeout"
-                )
-            case grpc.StatusCode.CANCELLED:
-                return errors.CancelledError("the work was cancelled")
-            case grpc.StatusCode.RESOURCE_EXHAUSTED:
-                return errors.LimitError(details)
-            case grpc.StatusCode.UNIMPLEMENTED:
-                return errors.ServerError(
-                    f"{where} does not know this call; it is no tiecore server, or an older one"
-                )
-        return errors.ServerError(f"{where} answered {code.name}: {details}")
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a client and its graphs cannot be pickled; connect in each process, or send results"
+        )
 
 
 def _read(call: Any, progress: OnProgress | None, cancel: Cancel | None) -> list[Any]:
-    responses = []
     try:
-        for response in call:
-            if not (hasattr(response, "progress") and response.HasField("progress")):
-                responses.append(response)
-            elif progress is not None:
-                progress(decode_progress(response.progress))
-                Job(None, cancel).check()
+        return [response for response in call if not is_progress(response, progress, cancel)]
     except BaseException:  # Ctrl-C, too, stops the server's work.
         call.cancel()
         raise
-    return responses
 
 
 @contextlib.contextmanager
@@ -207,7 +170,7 @@ def _watching(call: Any, cancel: Cancel) -> Iterator[None]:
     ended = threading.Event()
 
     def watch() -> None:
-        while not ended.wait(_POLL_SECONDS):
+        while not ended.wait(POLL_SECONDS):
             if cancel.is_set():
                 call.cancel()
                 return

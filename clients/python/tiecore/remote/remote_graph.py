@@ -1,37 +1,64 @@
 """A graph on a server."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
+from tiecore.core.awaiting import call
 from tiecore.core.errors import InvalidArgumentError
-from tiecore.core.job import Cancel, OnProgress
+from tiecore.core.job import Cancel, Job, OnProgress
 from tiecore.core.labels import Labels
-from tiecore.core.results.base import R, stamped
+from tiecore.core.parameters import Triple
+from tiecore.core.results import Core
+from tiecore.core.results.base import R, Result, stamped
 from tiecore.core.results.figures import IndexInfo
 from tiecore.core.view import View, Work
-from tiecore.remote.connection import Ask, Connection, Exchange
-from tiecore.remote.revisions import RemoteOrigin, Tables
+from tiecore.remote.exchanges import Ask, Exchange, T, then
+from tiecore.remote.revisions import Place, Tables
 from tiecore.v1 import graphs_pb2
 from tiecore.v1.convert import basic_wires, records
 from tiecore.v1.convert.wires import Wire, revision_holder
 
 
 @dataclass(frozen=True)
-class GraphInfo:
-    """A server's graph as it stands. `upper`, `lower` and `edges` are counts."""
+class GraphInfo(Result):
+    """A server's graph as it stands.
+
+    Attributes:
+        name: Its name on the server.
+        revision: Raised by each update and replacement, and never used twice.
+        upper: The number of upper vertices.
+        lower: The number of lower vertices.
+        edges: The number of distinct edges.
+        nbytes: The memory that it holds on the server.
+        indexes: The indexes that have been built, in whole or in part, by kind.
+        trained: Whether the method `hybrid` has a chooser.
+        columns: What the two layers are called.
+        notes: What was doubtful when it was read, each with its cause and its cure.
+
+    Example:
+        >>> with tiecore.connect(address) as client:
+        ...     client.upload("info", b"ann,tea\\nbob,tea", quiet=True).describe().edges
+        2
+    """
 
     name: str
     revision: int
-    """Raised by each replacement, and never used twice."""
     upper: int
     lower: int
     edges: int
     nbytes: int
     indexes: dict[str, IndexInfo]
     trained: bool
+    columns: tuple[str, str] = ("upper", "lower")
+    notes: tuple[str, ...] = ()
 
 
 def decode_info(message: graphs_pb2.GraphInfo) -> GraphInfo:
+    indexes = (stamped(records.decode_index(index), message.revision) for index in message.indexes)
     return GraphInfo(
         name=message.name,
         revision=message.revision,
@@ -39,53 +66,81 @@ def decode_info(message: graphs_pb2.GraphInfo) -> GraphInfo:
         lower=message.lower_count,
         edges=message.edge_count,
         nbytes=message.size_bytes,
-        indexes={index.kind: index for index in map(records.decode_index, message.indexes)},
+        indexes={index.kind: index for index in indexes},
         trained=message.trained,
+        columns=(message.upper_column or "upper", message.lower_column or "lower"),
+        notes=tuple(message.notes),
     )
 
 
-class RemoteGraph(View):
-    """A server's graph, with the methods, results and exceptions of `Graph`.
+class RemoteView(View):
+    """The calls as exchanges. The connection decides whether they block or are awaited."""
 
-    It stands for a name, so each call sees the revision that is current. A `Core` stays with the
-    revision that gave it: once that is replaced, the parts not yet fetched raise `RevisionError`.
-    """
-
-    def __init__(self, connection: Connection, name: str) -> None:
+    def __init__(self, connection: Any, name: str, revision: int = 0) -> None:
         self.name = name
         self._connection = connection
-        self._tables = Tables.decode(0, [])
+        self._place = Place(connection.blocking, name, revision)
 
+    @call
     def describe(self) -> GraphInfo:
-        """The graph's revision, size and indexes, in one call."""
-        return self._connection.run(self._describing())
+        """The graph's revision, size and indexes, in one call.
+
+        Returns:
+            What `revision`, `edge_count`, `nbytes`, `indexes`, `trained` and `notes` each ask for.
+
+        Raises:
+            UnknownGraphError: The graph has been deleted.
+
+        Example:
+            >>> with tiecore.connect(address) as client:
+            ...     client.upload("described", b"ann,tea\\nbob,tea", quiet=True).describe().upper
+            2
+        """
+        return self._run(self._describing())
 
     @property
     def upper(self) -> Labels:
-        return Labels(self._connection.run(self._listing()).upper)
+        """The labels of the layer that alpha applies to."""
+        return self._run(then(self._listing(), lambda tables: Labels(tables.upper)))
 
     @property
     def lower(self) -> Labels:
-        return Labels(self._connection.run(self._listing()).lower)
+        """The labels of the layer that beta applies to."""
+        return self._run(then(self._listing(), lambda tables: Labels(tables.lower)))
+
+    @property
+    def revision(self) -> int:
+        """The number of the present revision. It rises, though not always by one."""
+        return self._run(then(self._describing(), attrgetter("revision")))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was doubtful when the graph was read, each with its cause and its cure."""
+        return self._run(then(self._describing(), attrgetter("notes")))
 
     @property
     def edge_count(self) -> int:
-        return self.describe().edges
+        """The number of distinct edges."""
+        return self._run(then(self._describing(), attrgetter("edges")))
 
     @property
     def nbytes(self) -> int:
-        return self.describe().nbytes
+        """The memory that the graph, its labels and its indexes hold on the server."""
+        return self._run(then(self._describing(), attrgetter("nbytes")))
 
     @property
     def indexes(self) -> dict[str, IndexInfo]:
-        return self.describe().indexes
+        """The indexes that have been built, in whole or in part, by kind."""
+        return self._run(then(self._describing(), attrgetter("indexes")))
 
     @property
     def trained(self) -> bool:
-        return self.describe().trained
+        """Whether the method `hybrid` has a chooser."""
+        return self._run(then(self._describing(), attrgetter("trained")))
 
     def __repr__(self) -> str:
-        return f"<RemoteGraph {self.name!r} at {', '.join(self._connection.addresses)}>"
+        where = ", ".join(self._connection.terms.addresses)
+        return f"<{type(self).__name__} {self.name!r} at {where}>"
 
     def _answer(
         self, work: Work[R], progress: OnProgress | None, cancel: Cancel | None, **arguments: Any
@@ -98,30 +153,59 @@ class RemoteGraph(View):
         result: R = self._connection.run(exchange, progress, cancel)
         return result
 
+    def _answer_each(
+        self, queries: list[Triple], method: str, progress: OnProgress | None, cancel: Cancel | None
+    ) -> Iterator[Core]:
+        from tiecore.remote.batches import CoreStream
+
+        stream = CoreStream(self._place, queries, method, Job(progress))
+        cores: Iterator[Core] = self._connection.follow(stream, cancel)
+        return cores
+
+    def _run(self, exchange: Exchange[T]) -> T:
+        outcome: T = self._connection.run(exchange)
+        return outcome
+
     def _calling(self, wire: Wire, arguments: dict[str, Any], with_progress: bool) -> Exchange[Any]:
-        request, tables = wire.encode_request(arguments), self._tables
-        request.graph = self.name
-        if is_packed := hasattr(request, "packed"):
-            request.packed, request.labels_revision = True, tables.revision
+        request, place = wire.encode_request(arguments), self._place
+        held = place.address(request)
         if with_progress and hasattr(request, "with_progress"):
             request.with_progress = True
         responses = yield Ask(wire.rpc, request, wire.safe)
         revision = revision_holder(responses[0]).revision
-        if is_packed and revision != tables.revision:
-            tables = self._tables = Tables.decode(revision, responses)
-        origin = RemoteOrigin(self._connection, self.name, tables)
+        origin = place.origin(place.tables_at(revision, responses, held))
         return stamped(wire.decode(responses, origin, **arguments), revision)
 
     def _describing(self) -> Exchange[GraphInfo]:
-        (response,) = yield Ask("DescribeGraph", graphs_pb2.DescribeGraphRequest(graph=self.name))
+        self._place.address(request := graphs_pb2.DescribeGraphRequest())
+        (response,) = yield Ask("DescribeGraph", request)
         return decode_info(response.graph)
 
     def _listing(self) -> Exchange[Tables]:
-        tables = self._tables
-        if tables.revision != (yield from self._describing()).revision:
-            responses = yield Ask("ListLabels", graphs_pb2.ListLabelsRequest(graph=self.name))
-            tables = self._tables = Tables.decode(responses[0].revision, responses)
-        return tables
+        held = self._place.address(request := graphs_pb2.ListLabelsRequest())
+        if held.revision == (yield from self._describing()).revision:
+            return held
+        responses = yield Ask("ListLabels", request)
+        return self._place.tables_at(responses[0].revision, responses, held)
+
+
+class RemoteGraph(RemoteView):
+    """A server's graph, with the methods, results and exceptions of `Graph`.
+
+    It stands for a name, so each call sees the revision that is current. A result stays with the
+    revision that gave it. What it fetches later, such as `edges()`, works until 60 seconds after
+    an update has superseded that revision, or until the graph is replaced or deleted. Then it
+    raises `RevisionError`.
+
+    Attributes:
+        name: The graph's name on the server.
+
+    Example:
+        >>> with tiecore.connect(address) as client:
+        ...     graph = client.upload("tea", tiecore.Graph.from_edges(["ann", "bob"], ["tea"] * 2))
+        ...     graph.query(1, 2, 0).upper
+        ['ann', 'bob']
+    """
 
 
 def _wire_of(name: str) -> Wire:

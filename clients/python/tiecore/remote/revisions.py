@@ -20,9 +20,38 @@ class Tables(NamedTuple):
     lower: LabelTable
     revision: int
 
-    @classmethod
-    def decode(cls, revision: int, responses: Sequence[Any]) -> "Tables":
-        return cls(*decode_labels([response.labels for response in responses]), revision)
+
+class Place:
+    """A graph on a server, and the label tables of its last answer.
+
+    Attributes:
+        revision: The only revision to ask, or 0 for whichever is current.
+    """
+
+    def __init__(self, connection: Connection, name: str, revision: int = 0) -> None:
+        self.name, self.revision = name, revision
+        self.tables = Tables(*decode_labels([]), 0)
+        self._connection = connection
+
+    def address(self, request: Any) -> Tables:
+        """Directs a request here, and asks for ids. Returns the tables that it says are held."""
+        held = self.tables
+        request.graph, request.revision = self.name, self.revision
+        if hasattr(request, "labels_revision"):
+            request.labels_revision = held.revision
+        if hasattr(request, "packed"):
+            request.packed = request.label_changes = True
+        return held
+
+    def tables_at(self, revision: int, responses: Sequence[Any], held: Tables) -> Tables:
+        """The tables that an answer's ids point into."""
+        if revision != held.revision and hasattr(responses[0], "labels"):
+            pieces = [response.labels for response in responses]
+            held = self.tables = Tables(*decode_labels(pieces, held[:2]), revision)
+        return held
+
+    def origin(self, tables: Tables) -> Origin:
+        return RemoteOrigin(self._connection, self.name, tables)
 
 
 class RemoteOrigin(Origin):

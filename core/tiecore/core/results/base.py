@@ -9,8 +9,10 @@ import pyarrow as pa
 from tiecore.core.writing import conversions
 from tiecore.core.writing.columns import Columns
 from tiecore.core.writing.destination import ROW_FORMATS, Output, choose_format
-from tiecore.core.writing.documents import Rows, write_json
+from tiecore.core.writing.documents import Rows, plain, write_json
 from tiecore.core.writing.rows import write_rows
+
+_ABOUT_TABLES = ("sampled", "note")
 
 
 class Result:
@@ -20,7 +22,26 @@ class Result:
         revision: The revision of the graph that it comes from.
     """
 
-    revision: int = 0
+    revision: int
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in a form that `json` takes.
+
+        Returns:
+            Plain dicts, lists, text and numbers, with the keys of the result's JSON file and
+            `revision`. A table's rows are under `rows`. Integer labels stay integers.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> import json
+            >>> json.dumps(graph.query(2, 2, 1).to_dict())
+            '{"revision": 1, "alpha": 2, "beta": 2, "tau": 1, ..., "lower": ["x", "y"]}'
+        """
+        document = plain(self._document())
+        if isinstance(document, list):
+            about = {name: getattr(self, name) for name in _ABOUT_TABLES if hasattr(self, name)}
+            document = about | {"rows": document}
+        return {"revision": self.revision, **document}
 
     def _document(self) -> Any:
         return {name: value for name, value in vars(self).items() if name != "revision"}
@@ -47,25 +68,74 @@ class Exportable(Result, ABC):
         return Rows(self._columns())
 
     def to_arrow(self) -> pa.Table:
-        """The rows as an Arrow table."""
+        """The rows for Arrow.
+
+        Returns:
+            A `pyarrow.Table`. Labels keep their type, unless one column has both layers' and those
+            differ in it.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.bitruss(1).to_arrow().column_names
+            ['upper', 'lower', 'number']
+        """
         return conversions.to_table(self._columns())
 
     def to_pandas(self) -> Any:
-        """The rows of `to_arrow` as a pandas DataFrame."""
+        """The rows of `to_arrow` for pandas.
+
+        Returns:
+            A `pandas.DataFrame`.
+
+        Raises:
+            ModuleNotFoundError: pandas is not installed.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.bitruss(1).to_pandas().shape
+            (4, 3)
+        """
         conversions.require("pandas")
         return self.to_arrow().to_pandas()
 
     def to_polars(self) -> Any:
-        """The rows of `to_arrow` as a polars DataFrame."""
+        """The rows of `to_arrow` for polars.
+
+        Returns:
+            A `polars.DataFrame`.
+
+        Raises:
+            ModuleNotFoundError: polars is not installed.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.bitruss(1).to_polars().shape
+            (4, 3)
+        """
         return conversions.require("polars").from_arrow(self.to_arrow())
 
     def write(
         self, path: str | os.PathLike[str], format: str | None = None, *, exact_csv: bool = False
     ) -> None:
-        """Write a "table", "csv", "json" or "parquet" file; by default, by the path's suffix.
+        """Write the rows to a file, which appears only once it is whole.
 
-        A core, its edges and a bitruss can also be "graphml". In CSV, a label that a spreadsheet
-        would run as a formula gets a leading apostrophe, unless `exact_csv` is set.
+        Args:
+            path: The file, or "-" for standard output.
+            format: "table", "csv", "json" or "parquet"; for a core, its edges and a bitruss also
+                "graphml". The default goes by the path's suffix.
+            exact_csv: Do not put an apostrophe before a label that a spreadsheet would run as a
+                formula.
+
+        Raises:
+            InvalidArgumentError: The format is unknown, or the suffix does not tell it.
+            OSError: The file cannot be written.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.query(2, 2, 1).edges().write("edges.csv")
+            >>> from pathlib import Path
+            >>> Path("edges.csv").read_text().splitlines()[:2]
+            ['upper,lower,support,strong', 'a,x,1,true']
         """
         self._write(path, choose_format(format, path, self._formats), exact_csv)
 

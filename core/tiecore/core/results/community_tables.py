@@ -9,17 +9,13 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from tiecore.core import pictures
-from tiecore.core.algorithms import measures
-from tiecore.core.algorithms.counting import count_among
-from tiecore.core.job import Job
-from tiecore.core.kernels.subgraphs import from_pairs
-from tiecore.core.labels import Labels, vertices_of
+from tiecore.core.labels import Labels
 from tiecore.core.parameters import Triple
 from tiecore.core.results.base import Result, stamped
 from tiecore.core.results.edge_tables import Edges
-from tiecore.core.results.origins import Origin
+from tiecore.core.results.origins import Origin, clustering_of
 from tiecore.core.results.tabular import Table, if_sampled, naming
-from tiecore.core.runs import LAYERS, Runs, densities
+from tiecore.core.runs import CORE_COLUMNS, LAYERS, Runs, densities
 from tiecore.core.writing import Columns
 from tiecore.core.writing.escaping import shorten
 from tiecore.core.writing.notebook import html_summary
@@ -72,11 +68,7 @@ class Community(Result):
     def clustering(self) -> float:
         """Four times the butterflies over the paths of three edges; 0 without such paths."""
         if "clustering" not in self._row:
-            edges = self.edges()
-            (upper, rows), (lower, columns) = vertices_of(edges.upper), vertices_of(edges.lower)
-            graph = from_pairs(rows, columns, len(upper), len(lower))
-            butterflies = count_among(graph, graph.weight, Job()).butterflies()
-            self._row["clustering"] = measures.clustering(graph, butterflies)
+            self._row["clustering"] = clustering_of(self.edges())
         return float(self._row["clustering"])
 
     @property
@@ -102,6 +94,17 @@ class Community(Result):
 
     def _members(self, layer: str) -> Labels:
         return self._origin.labels(layer, np.sort(self._runs.run(self.number, layer)))
+
+    def _document(self) -> Any:
+        names = ("number", "alpha", "beta", "tau", "tau_min", "edge_count", "density")
+        return {name: getattr(self, name) for name in (*names, "upper", "lower")}
+
+    def __getstate__(self) -> dict[str, Any]:
+        ids, query = (self.upper.ids, self.lower.ids), (self.alpha, self.beta, self.tau)
+        origin = self._origin.kept(*ids, query, self.edges())
+        upper, lower = origin.layers(*ids)
+        alone = {"_runs": Runs.join([]), "_row": self._row | {"parent": -1}, "_origin": origin}
+        return vars(self) | alone | {"upper": upper, "lower": lower}
 
     def __repr__(self) -> str:
         return (
@@ -144,6 +147,19 @@ class CommunityTable(Table, Sequence[Community]):
         """A table with a row for each member of each community: community, layer and label."""
         return members_of(self)
 
+    def __getstate__(self) -> dict[str, Any]:
+        query, members = self._widest_query(), self._runs.members
+        edges = None if query is None else self._origin.shared_edges(query)
+        origin = self._origin.kept(members["upper"], members["lower"], query, edges)
+        return vars(self) | {"_origin": origin}
+
+    def _widest_query(self) -> Triple | None:
+        """The parameters of a core that holds the cores of all rows, which supports depend on."""
+        if not len(self):
+            return None
+        alpha, beta, tau = (int(self._runs.columns[name].min()) for name in CORE_COLUMNS[:3])
+        return alpha, beta, tau
+
     def _columns(self) -> Columns:
         known = self._runs.columns | {"density": densities(self._runs.columns)}
         names = (*self._PLACE, "upper_count", "lower_count", "edge_count", "density")
@@ -169,6 +185,9 @@ class Communities(CommunityTable):
     def __init__(self, runs: Runs, origin: Origin, query: Triple) -> None:
         super().__init__(runs, origin)
         self._query = query
+
+    def _widest_query(self) -> Triple:
+        return self._query
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """The core's adjacency matrix by community, also saved if a PNG or SVG file is named."""

@@ -89,6 +89,12 @@ class Core(Subgraph):
         title = f"Core with α = {self.alpha}, β = {self.beta}, τ = {self.tau}"
         return html_summary(title, {"upper": self.upper, "lower": self.lower, "by": self.method})
 
+    def __getstate__(self) -> dict[str, Any]:
+        ids, query = (self.upper.ids, self.lower.ids), (self.alpha, self.beta, self.tau)
+        origin = self._origin.kept(*ids, query, self.edges())
+        upper, lower = origin.layers(*ids)
+        return vars(self) | {"upper": upper, "lower": lower, "_origin": origin}
+
     def __bool__(self) -> bool:
         return len(self.upper) > 0
 

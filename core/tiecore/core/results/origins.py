@@ -7,8 +7,16 @@ from typing import Any, Protocol
 import numpy as np
 import pyarrow as pa
 
+from tiecore.core.algorithms import measures
+from tiecore.core.algorithms.counting import count_among
+from tiecore.core.algorithms.online import peel
 from tiecore.core.arrays import Ints
-from tiecore.core.labels import Labels, LabelTable
+from tiecore.core.distinct import distinct
+from tiecore.core.job import Job
+from tiecore.core.kernels.adjacency import Adjacency
+from tiecore.core.kernels.degrees import degree_core
+from tiecore.core.kernels.subgraphs import from_pairs
+from tiecore.core.labels import Labels, LabelTable, joined
 from tiecore.core.parameters import Triple
 from tiecore.core.results.base import stamped
 from tiecore.core.results.edge_tables import Edges
@@ -61,13 +69,65 @@ class Origin(ABC):
 
     def mixed(self, is_lower: Any, ids: Ints) -> Columns:
         """The columns `layer` and `label`, for vertices of both layers."""
-        shifted = ids + is_lower * np.int32(len(self.tables["upper"]))
+        upper, lower = self.tables.values()
+        places = np.where(is_lower, lower.places(ids) + np.int32(len(upper)), upper.places(ids))
         layers = np.array(["upper", "lower"], object)[is_lower.astype(np.intp)]
-        return {"layer": layers.tolist(), "label": Labels(self._both, shifted.astype(np.int32))}
+        return {"layer": layers.tolist(), "label": Labels(self._both, places.astype(np.int32))}
 
     @cached_property
     def _both(self) -> pa.Array:
-        tables = [table.values for table in self.tables.values()]
-        if tables[0].type != tables[1].type or sum(table.nbytes for table in tables) >= 2**31:
-            tables = [table.cast(pa.large_string()) for table in tables]
-        return pa.concat_arrays(tables)
+        return joined(*(table.values for table in self.tables.values()))
+
+    def kept(
+        self, upper: Ints, lower: Ints, query: Triple | None = None, edges: Edges | None = None
+    ) -> "KeptOrigin":
+        """What a result pickles with: the labels of these ids, and its edges at `query`."""
+        tables = self.tables["upper"].only(upper), self.tables["lower"].only(lower)
+        columns = None if edges is None else (edges.upper.ids, edges.lower.ids, edges.support)
+        return KeptOrigin(*tables, self.revision, query, columns)
+
+
+class KeptOrigin(Origin):
+    """Needs no graph. Cores nest, so one core's edges also give those of any stricter query."""
+
+    def __init__(
+        self,
+        upper: LabelTable,
+        lower: LabelTable,
+        revision: int,
+        query: Triple | None,
+        edges: tuple[Ints, Ints, Ints] | None,
+    ) -> None:
+        super().__init__(upper, lower, revision)
+        self._query, self._edges = query, edges
+
+    def edges(self, query: Triple, layers: Layers | None = None) -> Edges:
+        assert self._edges is not None
+        if query == self._query:
+            return self.edges_between(*self._edges, query[2])
+        graph, ids = _graph_on(*self._edges[:2])
+        alpha, beta, tau = query
+        if tau == 0:
+            core = np.flatnonzero(degree_core(graph, alpha, beta)).astype(np.int32)
+        else:
+            core = np.sort(peel(count_among(graph, graph.weight, Job()), *query, Job()))
+        upper, lower, support = measures.supports_within(graph, core, Job())
+        return self.edges_between(ids[upper], ids[lower], support, tau)
+
+    def edge_count(self, core: FoundCore) -> int:
+        return len(self.edges((core.alpha, core.beta, core.tau)))
+
+    def clustering(self, core: FoundCore) -> float:
+        return clustering_of(self.edges((core.alpha, core.beta, core.tau)))
+
+
+def clustering_of(edges: Edges) -> float:
+    graph, _ = _graph_on(edges.upper.ids, edges.lower.ids)
+    return measures.clustering(graph, count_among(graph, graph.weight, Job()).butterflies())
+
+
+def _graph_on(upper: Ints, lower: Ints) -> tuple[Adjacency, Ints]:
+    """The graph of just these edges, and for each of its vertices the id in its layer."""
+    (uppers, rows), (lowers, columns) = distinct(upper), distinct(lower)
+    ids = np.concatenate([uppers, lowers]).astype(np.int32)
+    return from_pairs(rows, columns, len(uppers), len(lowers)), ids

@@ -58,6 +58,12 @@ class Strengths(Table, Sequence[Strength]):
         rows = self._rows(np.atleast_1d(self._order[at]))
         return list(rows) if isinstance(at, slice) else next(rows)
 
+    def __getstate__(self) -> dict[str, Any]:
+        ids = self.upper.ids, self.lower.ids
+        origin = self._origin.kept(*ids)
+        upper, lower = origin.layers(*ids)
+        return vars(self) | {"upper": upper, "lower": lower, "_origin": origin}
+
     @cached_property
     def _joined(self) -> tuple[Ints, Ints]:
         """The ids and the tau_max of the upper layer, and after them those of the lower."""
@@ -139,7 +145,7 @@ class Membership(Result):
     def _document(self) -> Any:
         home, shown = self.community, ("edge_count", "density", "clustering", "upper", "lower")
         return {
-            "label": str(self.label),
+            "label": self.label,
             **{name: getattr(self, name) for name in _FACTS},
             "community": home and {name: getattr(home, name) for name in shown},
             "edges": document_of(self.edges),

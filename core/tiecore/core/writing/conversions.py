@@ -9,7 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from tiecore.core.arrays import to_arrow
-from tiecore.core.labels import Labels, vertices_of
+from tiecore.core.labels import Labels, joined, vertices_of
 from tiecore.core.parameters import check_choice
 from tiecore.core.writing.columns import Column, Columns
 
@@ -42,11 +42,8 @@ def _to_array(column: Column) -> pa.Array:
 
 def vertex_table(upper: Labels, lower: Labels) -> pa.Table:
     """`layer` and `label` for each vertex. One column has one type: text, if the layers differ."""
-    labels = [upper.to_arrow(), lower.to_arrow()]
-    if labels[0].type != labels[1].type:
-        labels = [layer.cast(pa.large_string()) for layer in labels]
-    layers = [pa.repeat(name, len(layer)) for name, layer in zip(_LAYERS, labels, strict=True)]
-    return pa.table({"layer": pa.concat_arrays(layers), "label": pa.concat_arrays(labels)})
+    layers = pa.concat_arrays([pa.repeat("upper", len(upper)), pa.repeat("lower", len(lower))])
+    return pa.table({"layer": layers, "label": joined(upper.to_arrow(), lower.to_arrow())})
 
 
 def to_scipy(

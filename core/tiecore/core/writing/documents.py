@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
@@ -73,10 +74,24 @@ def _enclosed(opening: str, items: Iterator[str], margin: str, closing: str) -> 
 def _scalar(value: Any) -> str:
     if isinstance(value, str):
         return escape_unprintable(json.encoder.encode_basestring(value), _unicode_escape)
-    if isinstance(value, np.generic):
-        value = value.item()
-    return "null" if isinstance(value, float) and not math.isfinite(value) else json.dumps(value)
+    return json.dumps(plain(value))
 
 
 def _unicode_escape(character: str) -> str:
     return json.dumps(character)[1:-1]
+
+
+def plain(value: Any) -> Any:
+    """A document as the dicts, lists and scalars that `json` takes. Labels keep their type."""
+    if isinstance(value, Rows):
+        rows = zip(*map(plain, value.columns.values()), strict=True)
+        return [dict(zip(value.columns, row, strict=True)) for row in rows]
+    if isinstance(value, Labels) or (isinstance(value, np.ndarray) and value.dtype.kind in "biu"):
+        return value.tolist()
+    if isinstance(value, Mapping) or is_dataclass(value):
+        items = value.items() if isinstance(value, Mapping) else vars(value).items()
+        return {str(key): plain(item) for key, item in items}
+    if isinstance(value, list | tuple | np.ndarray):
+        return list(map(plain, value))
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

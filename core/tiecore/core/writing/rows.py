@@ -23,6 +23,8 @@ from tiecore.core.writing.escaping import csv_field, display_width, is_formula, 
 
 # A longer cell sticks out, so that one long label does not pad every row.
 _WIDEST_COLUMN = 60
+# Fewer integers than this, of up to 20 characters, fit text with 32-bit offsets.
+_MOST_NARROW_ROWS = 2**31 // 20
 
 
 def write_rows(
@@ -101,7 +103,9 @@ def _write_parquet(columns: Columns, output: Output) -> None:
 
     table = to_table(columns)
     for at, (name, column) in enumerate(columns.items()):
-        if isinstance(column, Labels) or pa.types.is_null(table[at].type):
-            table = table.set_column(at, name, table[at].cast(pa.string()))
+        kind = table[at].type
+        if pa.types.is_null(kind) or (isinstance(column, Labels) and pa.types.is_integer(kind)):
+            text = pa.string() if table.num_rows < _MOST_NARROW_ROWS else pa.large_string()
+            table = table.set_column(at, name, table[at].cast(text))
     with open_output(output) as file:
         pq.write_table(table, file)

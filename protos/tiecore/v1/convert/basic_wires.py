@@ -1,6 +1,7 @@
 """The calls of TiecoreService that `View` has."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from tiecore.core.results import Bitruss, Core, Edges
@@ -8,7 +9,9 @@ from tiecore.core.results.origins import Origin
 from tiecore.v1 import indexes_pb2
 from tiecore.v1 import queries_pb2 as pb
 from tiecore.v1.convert import records
-from tiecore.v1.convert.wires import Fields, Reply, Wire, decode_edges, decode_vertices
+from tiecore.v1.convert.wires import SMALL_BYTES, Fields, Reply, Wire, decode_edges, decode_vertices
+
+MOST_QUERIES = 50_000
 
 
 def _encode_core(
@@ -34,13 +37,26 @@ def _encode_core(
         yield from reply.edges(edges.upper, edges.lower, edges.support, edge)
 
 
-def _decode_core(
+def decode_core(
     pieces: Sequence[Any], origin: Origin, alpha: int, beta: int, tau: int, **_: Any
 ) -> Core:
     summary, layers = pieces[0].summary, origin.layers(*decode_vertices(pieces))
     edge_count = summary.edge_count if summary.HasField("edge_count") else None
     method = records.method_name(summary.method)
     return Core(alpha, beta, tau, *layers, method, summary.started_from, origin, edge_count)
+
+
+def encode_cores(cores: Iterable[tuple[Core, int | None]], reply: Reply) -> Iterator[Any]:
+    """Cores with their edge counts, where known, as few responses of a batch."""
+    response, size = pb.QueryManyResponse(revision=reply.revision), 0
+    for core, edge_count in cores:
+        pieces = _encode_core(core, reply, edge_count=edge_count)
+        for fields in chain([next(pieces) | next(pieces, {})], pieces):
+            if size > SMALL_BYTES:
+                yield response
+                response, size = pb.QueryManyResponse(revision=reply.revision), 0
+            size += response.cores.add(**fields).ByteSize()
+    yield response
 
 
 def _encode_bitruss(truss: Bitruss, reply: Reply) -> Iterator[Fields]:
@@ -69,7 +85,7 @@ _INDEX = _record("index", records.encode_index, records.decode_index)
 _TRAINING = _record("report", records.encode_training, records.decode_training)
 
 WIRES = {
-    "query": Wire(pb, "Query", _encode_core, _decode_core),
+    "query": Wire(pb, "Query", _encode_core, decode_core),
     "bitruss": Wire(pb, "Bitruss", _encode_bitruss, _decode_bitruss),
     "stats": Wire(pb, "ComputeStats", *_STATS),
     "build_index": Wire(indexes_pb2, "BuildIndex", *_INDEX, safe=False),

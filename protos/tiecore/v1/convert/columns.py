@@ -12,12 +12,15 @@ from numpy.typing import NDArray
 
 from tiecore.core.arrays import Ints, to_arrow
 from tiecore.core.errors import InvalidArgumentError
-from tiecore.core.labels import LabelTable
+from tiecore.core.labels import LabelTable, joined, offsets_of, take
 from tiecore.v1.common_pb2 import LabelTables, PackedEdges
 
 PIECE_BYTES = 512 * 1024
 # The most that a field's tag and length add to its content.
 FIELD_BYTES = 5
+
+# The ids that a table has lost, and the id from which its labels are new.
+LabelChange = tuple[Ints, int]
 
 _ID = np.dtype("<i4")
 # Up to this many labels, slicing Arrow's buffer is quicker than a `take`, and keeps the GIL.
@@ -33,13 +36,7 @@ class TextTable:
     def __init__(self, labels: pa.Array) -> None:
         self.integers: bool = pa.types.is_integer(labels.type)
         self._text = text = labels.cast(pa.large_string()) if self.integers else labels
-        width = np.dtype(np.int64 if pa.types.is_large_string(text.type) else np.int32)
-        _, offsets, data = text.buffers()
-        self._offsets: NDArray[Any] = (
-            np.frombuffer(offsets, width, len(text) + 1, text.offset * width.itemsize)
-            if len(text)
-            else np.zeros(1, width)
-        )
+        self._offsets, data = offsets_of(text), text.buffers()[2]
         starts, view = self._offsets.data, memoryview(data or b"")
         self._label = lru_cache(_KEPT)(lambda at: str(view[starts[at] : starts[at + 1]], "utf-8"))
         self.longest = int(np.diff(self._offsets).max(initial=0))
@@ -92,37 +89,60 @@ def text_of(table: LabelTable) -> TextTable:
     return text
 
 
-def encode_labels(upper: LabelTable, lower: LabelTable) -> Iterator[LabelTables]:
-    """The pieces of two label tables; at least one."""
-    tables, same = {"upper": upper, "lower": lower}, {}
+def encode_labels(
+    upper: LabelTable, lower: LabelTable, changes: Sequence[LabelChange] | None = None
+) -> Iterator[LabelTables]:
+    """The pieces of two label tables, or of their changes; at least one."""
+    tables, same = {"upper": upper, "lower": lower}, dict[str, Any](appended=changes is not None)
     for layer, table in tables.items():
-        same |= {f"{layer}_integers": text_of(table).integers, f"{layer}_column": table.column}
-    if not len(upper):
+        is_integer = pa.types.is_integer(table.values.type)
+        same |= {f"{layer}_integers": is_integer, f"{layer}_column": table.column}
+    if changes is not None or not len(upper):
         yield LabelTables(**same)
-    for layer, table in tables.items():
-        texts, ids = {layer: text_of(table)}, np.arange(len(table), dtype=np.int32)
+    for (layer, table), change in zip(tables.items(), changes or (None, None), strict=True):
+        dropped, first = change or (np.empty(0, np.int32), 0)
+        for span in spans(len(dropped), _ID.itemsize):
+            yield LabelTables(**same, **{f"{layer}_dropped": pack(dropped[span])})
+        texts = {layer: TextTable(table.values[first:]) if first else text_of(table)}
         if table.names is not None:
-            texts[f"{layer}_names"] = TextTable(table.names)
+            texts[f"{layer}_names"] = TextTable(table.names[first:])
+        ids = np.arange(len(table) - first, dtype=np.int32)
         for span in weighted_spans(np.sum([text.sizes(ids) for text in texts.values()], axis=0)):
             yield LabelTables(**same, **{key: text.pick(ids[span]) for key, text in texts.items()})
 
 
-def decode_labels(pieces: Sequence[LabelTables]) -> tuple[LabelTable, LabelTable]:
-    return _decode_layer(pieces, "upper"), _decode_layer(pieces, "lower")
+def decode_labels(
+    pieces: Sequence[LabelTables], held: Sequence[LabelTable | None] = (None, None)
+) -> tuple[LabelTable, LabelTable]:
+    """The upper and the lower table. Pieces that are changes apply to those that are `held`."""
+    upper, lower = held if any(piece.appended for piece in pieces) else (None, None)
+    return _decode_layer(pieces, "upper", upper), _decode_layer(pieces, "lower", lower)
 
 
-def _decode_layer(pieces: Sequence[LabelTables], layer: str) -> LabelTable:
+def _decode_layer(pieces: Sequence[LabelTables], layer: str, held: LabelTable | None) -> LabelTable:
     def field(suffix: str) -> list[Any]:
         return [getattr(piece, layer + suffix) for piece in pieces]
 
     values, names = text_column(field("")), text_column(field("_names"))
     if len(names) not in (0, len(values)):
         raise InvalidArgumentError(f"{layer}_names must be empty, or have a name for each label")
-    return LabelTable(
-        _integers(values) if any(field("_integers")) else values,
-        next(filter(None, field("_column")), layer),
-        names if len(names) else None,
-    )
+    if is_integer := any(field("_integers")):
+        values = _integers(values)
+    if held is not None:
+        dropped = unpack(field("_dropped"))
+        values = _changed(held.values, dropped, values)
+        if is_integer and not pa.types.is_integer(values.type):  # The two parts' types differed.
+            values = _integers(values)
+        names = names if held.names is None else _changed(held.names, dropped, names)
+    column = next(filter(None, field("_column")), layer)
+    return LabelTable(values, column, names if len(names) else None)
+
+
+def _changed(old: pa.Array, dropped: Ints, new: pa.Array) -> pa.Array:
+    if len(dropped):
+        old = take(old, np.delete(np.arange(len(old), dtype=np.int32), dropped))
+    is_same_kind = pa.types.is_integer(old.type) == pa.types.is_integer(new.type)
+    return old if is_same_kind and not len(new) else joined(old, new)
 
 
 def encode_edges(*columns: Ints) -> Iterator[PackedEdges]:

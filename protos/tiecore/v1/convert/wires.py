@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from tiecore.core.arrays import Ints
-from tiecore.core.labels import Labels, LabelTable
+from tiecore.core.labels import Labels
 from tiecore.core.runs import Numbers
+from tiecore.core.snapshot import Snapshot
 from tiecore.v1.convert import columns
 from tiecore.v1.convert.records import enum_name, enum_numbers
 
@@ -20,7 +21,8 @@ Fields = dict[str, Any]
 # Below any full piece, so no column is in two of the pieces that are merged.
 SMALL_BYTES = columns.PIECE_BYTES // 2
 _NUMBER_BYTES = 10
-_EDGE_BYTES = 16
+# An edge's message object takes far more memory than its bytes.
+_EDGE_BYTES = 256
 # These fields of a request, and those that start with `with`, are no arguments of the call.
 _ENVELOPE = frozenset({"graph", "revision", "packed", "labels_revision", "label_changes"})
 
@@ -102,12 +104,19 @@ class Reply:
         labels: The pieces of the label tables that the caller lacks.
     """
 
-    def __init__(self, request: Any, upper: LabelTable, lower: LabelTable, revision: int) -> None:
-        self.request, self.revision = request, revision
-        self._tables = upper, lower
+    def __init__(
+        self,
+        request: Any,
+        snapshot: Snapshot,
+        labels_since: Callable[[int], Sequence[columns.LabelChange] | None] = lambda _: None,
+    ) -> None:
+        self.request, self.revision = request, snapshot.revision
+        self._tables = snapshot.upper, snapshot.lower
         self._packed: bool = getattr(request, "packed", False)
-        is_lacking = self._packed and request.labels_revision != revision
-        self.labels = columns.encode_labels(upper, lower) if is_lacking else ()
+        self.labels: Iterable[Any] = ()
+        if self._packed and request.labels_revision != self.revision:
+            changes = labels_since(request.labels_revision) if request.label_changes else None
+            self.labels = columns.encode_labels(*self._tables, changes)
 
     def vertices(self, upper: Ints, lower: Ints, field: str = "") -> Iterator[Fields]:
         """Ids as a `VertexLists` in `field`, or else as the same fields of the message itself."""
