@@ -1,12 +1,24 @@
 """What updating and watching return, the same from the library and from a server."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from tiecore.core.labels import Label
+from tiecore.core.results.base import Result
 
 
 @dataclass(frozen=True)
-class Update:
+class _Event(Result):
+    """A result that is about its revision, which is therefore one of its fields."""
+
+    revision: int = field()
+
+    def _document(self) -> Any:
+        return dict(vars(self))
+
+
+@dataclass(frozen=True)
+class Update(_Event):
     """What an update did.
 
     Attributes:
@@ -24,7 +36,6 @@ class Update:
         (1, 1, 2)
     """
 
-    revision: int
     added: int
     removed: int
     already_present: int
@@ -33,7 +44,7 @@ class Update:
 
 
 @dataclass(frozen=True)
-class Change:
+class Change(_Event):
     """Who entered and who left a watched core. It is false when there is nothing to act on.
 
     Attributes:
@@ -53,7 +64,6 @@ class Change:
         (True, [], False, ['ann', 'bob'])
     """
 
-    revision: int
     reset: bool
     upper_in: list[Label]
     lower_in: list[Label]
