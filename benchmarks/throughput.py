@@ -136,7 +136,7 @@ def main() -> None:
     load = Load(args.seconds, args.clients, min(args.processes, args.clients))
     runs: dict[str, list[Figures]] = defaultdict(list)
     with contextlib.ExitStack() as stack:
-        address = stack.enter_context(wire.tiecore_server(token))
+        address = stack.enter_context(wire.tiecore_server(token)).address
         client = stack.enter_context(connect(address, token=token))
         client.upload(NAME, read(args.file) if args.file else wire.sample_graph()).build_index()
         target = Target(address, NAME, {"token": token}, timeout=30.0)

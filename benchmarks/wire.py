@@ -16,7 +16,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import Any, NamedTuple
 
 import grpc
 import numpy as np
@@ -58,18 +58,25 @@ def bare_server(message: bytes) -> Iterator[str]:
         process.join()
 
 
+class Served(NamedTuple):
+    address: str
+    metrics_url: str
+    pid: int
+
+
 @contextlib.contextmanager
-def tiecore_server(token: str) -> Iterator[str]:
+def tiecore_server(token: str | None, *more_flags: str) -> Iterator[Served]:
     flags = ["--listen", "127.0.0.1:0", "--metrics", "127.0.0.1:0", "--log-level", "warning"]
     with subprocess.Popen(
-        [sys.executable, "-m", "tiecore", "serve", *flags],
+        [sys.executable, "-m", "tiecore", "serve", *flags, *more_flags],
         stdout=subprocess.PIPE,
         text=True,
-        env={**os.environ, "TIECORE_ADMIN_TOKEN": token},
+        env={**os.environ, **({"TIECORE_ADMIN_TOKEN": token} if token else {})},
     ) as process:
         try:
             assert process.stdout is not None
-            yield process.stdout.readline().split()[-1]
+            address, metrics_url = (process.stdout.readline().split()[-1] for _ in range(2))
+            yield Served(address, metrics_url, process.pid)
         finally:
             process.terminate()
 
@@ -119,7 +126,7 @@ def main() -> None:
     parser.add_argument("--turns", type=int, default=60, help=f"of {CALLS_PER_TURN} calls each")
     args, token = parser.parse_args(), secrets.token_hex()
     with contextlib.ExitStack() as stack:
-        address = stack.enter_context(tiecore_server(token))
+        address = stack.enter_context(tiecore_server(token)).address
         client = stack.enter_context(connect(address, token=token))
         remote = client.upload(NAME, read(args.file) if args.file else sample_graph())
         remote.build_index("total")

@@ -105,11 +105,20 @@ def test_open_loop_as_table_and_plot(target, loadtest, tmp_path):
     assert picture.read_bytes().startswith(b"\x89PNG")
 
 
-def test_wrong_answers_are_errors(target):
+def test_batches_beside_a_crowd(target, loadtest):
+    flags = "--seconds 0.5 --rate 200 --batch 20 --crowd 3 --processes 1 --format json"
+    status, out, _ = loadtest(target.address, *flags.split())
+    rows = json.loads(out)["methods"]
+    assert (status, rows["auto"]["answers"]) == (0, 100)
+    assert rows["auto"]["checked"] > 0 and rows["crowd"]["answers"] > 0
+
+
+@pytest.mark.parametrize("batch", [None, 5])
+def test_wrong_answers_are_errors(target, batch):
     mix = draw_mix(target, ["total"], 0, None)
     forged = {query: found._replace(digest=b"") for query, found in mix.expected.items()}
     mix = replace(mix, queries=tuple(forged), expected=forged)
-    (tally,) = driver.drive(target, mix, Load(0.3, clients=1, processes=1)).values()
+    (tally,) = driver.drive(target, mix, Load(0.3, clients=1, processes=1, batch=batch)).values()
     assert tally.errors == {"WrongAnswer": tally.checked} and tally.checked > 0
 
 

@@ -6,6 +6,7 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from multiprocessing.connection import Connection as Pipe
 from typing import Any
 
@@ -17,22 +18,31 @@ from tiecore.loadtest.worker import CATCH_UP_SECONDS, Load, Tallies, merged, wor
 # For a process to start, or to hand in its tallies, on a busy machine.
 _SLACK_SECONDS = 60.0
 _START_DELAY = 0.05
+CROWD = "crowd"
 
 
-def drive(target: Target, mix: Mix, load: Load) -> Tallies:
-    """Loads the server for `load.seconds`, and waits at most one timeout for the last calls."""
+def drive(target: Target, mix: Mix, load: Load, crowd: int = 0) -> Tallies:
+    """Loads the server for `load.seconds`, and waits at most one timeout for the last calls.
+
+    Meanwhile `crowd` more clients send the same queries by `online`, in a closed loop. They have
+    a process of their own, so that they hold up the others only in the server.
+    """
     patience = target.timeout + _SLACK_SECONDS
+    shares = [(mix, load, number) for number in range(load.processes)]
+    if crowd:
+        peeling = Load(load.seconds, crowd, processes=1, seed=load.seed)
+        shares.append((replace(mix, methods=("online",)), peeling, 0))
     with contextlib.ExitStack() as stack:
-        pipes = [
-            stack.enter_context(_process(target, mix, load, number))
-            for number in range(load.processes)
-        ]
+        pipes = [stack.enter_context(_process(target, *share)) for share in shares]
         _hear(pipes, patience)
         start = time.monotonic() + _START_DELAY  # The clock is the same in every process.
         for pipe in pipes:
             with contextlib.suppress(ConnectionError):  # Hearing from it reports its end.
                 pipe.send(start)
-        return merged(_hear(pipes, load.seconds + CATCH_UP_SECONDS + patience))
+        parts = _hear(pipes, load.seconds + CATCH_UP_SECONDS + patience)
+    if crowd:
+        parts[-1] = {CROWD: parts[-1]["online"]}
+    return merged(parts)
 
 
 @contextlib.contextmanager

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 from tiecore.remote import connect
 from tiecore.remote.connection import Connection
 from tiecore.v1.convert.records import METHOD_NUMBERS
-from tiecore.v1.queries_pb2 import QueryRequest, QueryResponse
+from tiecore.v1.queries_pb2 import CorePiece, QueryManyRequest, QueryRequest, QueryResponse
+
+Answer = Sequence[QueryResponse | CorePiece]
 
 
 class Query(NamedTuple):
@@ -43,13 +45,28 @@ class Target:
         number = METHOD_NUMBERS[method]
         return QueryRequest(graph=self.graph, **query._asdict(), method=number, **more)
 
+    def batch_request(self, queries: Sequence[Query], method: str) -> QueryManyRequest:
+        asked: list[Any] = [query._asdict() for query in queries]
+        return QueryManyRequest(graph=self.graph, queries=asked, method=METHOD_NUMBERS[method])
+
 
 def send(connection: Connection, request: QueryRequest) -> list[QueryResponse]:
     """The whole answer. A failed call is not repeated, since that would hide it."""
     return connection.collect(connection.stub.Query, request, safe=False)
 
 
-def fingerprint(answer: Sequence[QueryResponse]) -> Fingerprint:
+def send_batch(connection: Connection, request: QueryManyRequest) -> list[Answer]:
+    answers: list[list[CorePiece]] = []
+    for response in connection.collect(connection.stub.QueryMany, request, safe=False):
+        for piece in response.cores:
+            if piece.HasField("summary"):
+                piece.summary.revision = response.revision
+                answers.append([])
+            answers[-1].append(piece)
+    return list(answers)
+
+
+def fingerprint(answer: Answer) -> Fingerprint:
     """The same for equal answers, however they are cut into messages."""
     upper, lower = hashlib.blake2b(), hashlib.blake2b()
     for piece in answer:

@@ -17,10 +17,9 @@ from multiprocessing.connection import Connection as Pipe
 
 from tiecore.core.errors import TiecoreError
 from tiecore.loadtest.mix import Mix
-from tiecore.loadtest.target import Query, Target, fingerprint, send
+from tiecore.loadtest.target import Answer, Query, Target, fingerprint, send, send_batch
 from tiecore.remote.connection import Connection
 from tiecore.v1.graphs_pb2 import ListGraphsRequest
-from tiecore.v1.queries_pb2 import QueryResponse
 
 # In an open loop, how long after the end a call that is overdue may still be sent.
 CATCH_UP_SECONDS = 1.0
@@ -30,18 +29,23 @@ _CHECK_EVERY = 16
 
 @dataclass(frozen=True)
 class Load:
-    """How hard to drive. With a `rate` in calls a second the loop is open, and otherwise closed."""
+    """How hard to drive. With a `rate` in queries a second the loop is open, otherwise closed.
+
+    Attributes:
+        batch: Send this many queries in each call, by QueryMany. Tallies still count queries.
+    """
 
     seconds: float
     clients: int
     processes: int
     rate: float | None = None
     seed: int = 0
+    batch: int | None = None
 
 
 @dataclass
 class Tally:
-    """What became of the calls by one method."""
+    """What became of the queries by one method."""
 
     ends: "array[float]" = field(default_factory=lambda: array("d"))
     """When each answer was whole, in seconds from the start."""
@@ -60,7 +64,7 @@ Tallies = dict[str, Tally]
 
 
 def merged(parts: list[Tallies]) -> Tallies:
-    whole = {method: Tally() for method in parts[0]}
+    whole = {method: Tally() for part in parts for method in part}
     for part in parts:
         for method, tally in part.items():
             whole[method].add(tally)
@@ -74,7 +78,7 @@ def work(target: Target, mix: Mix, load: Load, process: int, pipe: Pipe) -> None
     with contextlib.ExitStack() as stack:
         stack.enter_context(contextlib.suppress(EOFError, BrokenPipeError))  # The parent has gone.
         clients = [
-            _Client(stack.enter_context(target.connect()), target, mix, f"{load.seed}/{number}")
+            _Client(stack.enter_context(target.connect()), target, mix, load, number)
             for number in numbers
         ]
         pool = stack.enter_context(ThreadPoolExecutor(len(clients)))
@@ -103,8 +107,9 @@ class _Plan:
 
     def __init__(self, load: Load, rate: float, process: int, methods: tuple[str, ...]) -> None:
         self.last_chance = load.seconds + CATCH_UP_SECONDS
-        self._rate, self._methods = rate, methods
-        self._calls = range(process, math.ceil(load.seconds * rate), load.processes)
+        self._batch, self._methods = load.batch or 1, methods
+        self._rate = rate / self._batch
+        self._calls = range(process, math.ceil(load.seconds * self._rate), load.processes)
         self._turns = itertools.count()
 
     def __iter__(self) -> Iterator[tuple[float, str]]:
@@ -116,16 +121,19 @@ class _Plan:
         left, count = range(next(self._turns), len(self._calls)), len(self._methods)
         return {
             self._methods[(left.start + offset) % count]: Tally(
-                errors=+Counter(NotSent=len(left[offset::count]))
+                errors=+Counter(NotSent=self._batch * len(left[offset::count]))
             )
             for offset in range(count)
         }
 
 
 class _Client:
-    def __init__(self, connection: Connection, target: Target, mix: Mix, seed: str) -> None:
+    def __init__(
+        self, connection: Connection, target: Target, mix: Mix, load: Load, number: int
+    ) -> None:
         self.tallies = {method: Tally() for method in mix.methods}
-        self._connection, self._mix, self._rng = connection, mix, random.Random(seed)
+        self._connection, self._target, self._mix = connection, target, mix
+        self._batch, self._rng = load.batch, random.Random(f"{load.seed}/{number}")
         self._requests = {
             method: [(query, target.request(query, method)) for query in mix.queries]
             for method in mix.methods
@@ -151,22 +159,30 @@ class _Client:
                 return
 
     def _call(self, method: str, start: float, planned: float) -> bool:
-        query, request = self._rng.choice(self._requests[method])
         tally = self.tallies[method]
         try:
-            answer = send(self._connection, request)
+            queries, answers = self._send(method)
         except TiecoreError as error:
-            tally.errors[type(error).__name__.removesuffix("Error")] += 1
+            tally.errors[type(error).__name__.removesuffix("Error")] += self._batch or 1
             return False
-        end = time.monotonic() - start
-        if not answer or self._is_wrong(query, method, answer):
-            tally.errors["WrongAnswer"] += 1
-            return False
-        tally.ends.append(end)
-        tally.latencies.append(end - planned)
-        return True
+        end, right = time.monotonic() - start, 0
+        if len(answers) == len(queries) and all(answers):
+            pairs = zip(queries, answers, strict=True)
+            right = sum(not self._is_wrong(query, method, answer) for query, answer in pairs)
+        tally.ends.extend([end] * right)
+        tally.latencies.extend([end - planned] * right)
+        if right < len(queries):
+            tally.errors["WrongAnswer"] += len(queries) - right
+        return right == len(queries)
 
-    def _is_wrong(self, query: Query, method: str, answer: list[QueryResponse]) -> bool:
+    def _send(self, method: str) -> tuple[list[Query], list[Answer]]:
+        if self._batch is None:
+            query, request = self._rng.choice(self._requests[method])
+            return [query], [send(self._connection, request)]
+        queries = self._rng.choices(self._mix.queries, k=self._batch)
+        return queries, send_batch(self._connection, self._target.batch_request(queries, method))
+
+    def _is_wrong(self, query: Query, method: str, answer: Answer) -> bool:
         """Checks the first answer to a query that `online` has answered, and some later ones."""
         expected = self._mix.expected.get(query)
         if expected is None or expected.revision != answer[0].summary.revision:

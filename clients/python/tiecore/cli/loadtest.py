@@ -20,7 +20,14 @@ if TYPE_CHECKING:
     from tiecore.loadtest.worker import Load
 
 _TIMEOUT = 10.0
-_MOST = {"seconds": 86_400, "rate": 10**7, "clients": 4096, "processes": 256}
+_MOST = {
+    "seconds": 86_400,
+    "rate": 10**7,
+    "clients": 4096,
+    "processes": 256,
+    "batch": 50_000,
+    "crowd": 4096,
+}
 # The table's columns, with their decimals.
 _DIGITS = {
     "answers": 0,
@@ -46,6 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="auto",
         help=f"one or more of {', '.join(METHODS)} (default: auto)",
     )
+    add("--batch", metavar="N", type=int, help="queries in each call, as query_many sends them")
+    add("--crowd", metavar="N", type=int, help="more clients, which keep the server peeling")
     add("--max-vertices", metavar="N", type=int, help="keep to answers of at most this size")
     add("--seed", type=int, default=0, help="for the queries (default: 0)")
     add("--plot", metavar="FILE", help="also draw the run, as .png, .svg or .pdf")
@@ -73,11 +82,12 @@ def run(args: argparse.Namespace) -> int:
         note("drawing queries ran out of time; with an index, the mix would be larger")
     title = f"{args.name}: {counted(len(mix.queries), 'query', 'queries')}, {_describe(load)}"
     note(title)
-    tallies = drive(target, mix, load)
+    tallies = drive(target, mix, load, args.crowd or 0)
     report = summarise(tallies, load.seconds)
     if args.format == "json":
-        settings = {name: getattr(load, name) for name in ("clients", "processes", "rate", "seed")}
-        write_json({**report, "queries": len(mix.queries), **settings})
+        names = ("clients", "processes", "rate", "seed", "batch")
+        settings = {name: getattr(load, name) for name in names}
+        write_json({**report, "queries": len(mix.queries), **settings, "crowd": args.crowd})
     else:
         _write_table(report)
     if args.plot is not None:
@@ -101,7 +111,7 @@ def _load(args: argparse.Namespace) -> "Load":
     if args.max_vertices is not None:
         check_whole("--max-vertices", args.max_vertices, 2)
     processes = min(args.processes or max(thread_count() // 2, 2), args.clients)
-    return Load(args.seconds, args.clients, processes, args.rate, args.seed)
+    return Load(args.seconds, args.clients, processes, args.rate, args.seed, args.batch)
 
 
 def _methods(text: str) -> list[str]:
@@ -114,6 +124,8 @@ def _methods(text: str) -> list[str]:
 def _describe(load: "Load") -> str:
     loop = "closed loop" if load.rate is None else f"open loop at {load.rate:,g} a second"
     processes = counted(load.processes, "process", "processes")
+    if load.batch is not None:
+        loop += f", in batches of {load.batch:,}"
     return f"{counted(load.clients, 'client')} in {processes}, {loop}, {load.seconds:g} s"
 
 
