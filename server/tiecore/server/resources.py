@@ -12,7 +12,8 @@ import pyarrow as pa
 _M_ARENA_MAX = -8  # of glibc's malloc.h
 # The C library has a function for sched_setattr only since glibc 2.41.
 _SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}
-_SLICE_NANOSECONDS = 20_000_000
+# Just above the default, which is at most 3 ms: a thread that holds the GIL may wait for one.
+_SLICE_NANOSECONDS = 4_000_000
 
 _libc = ctypes.CDLL(None) if sys.platform == "linux" else None
 
