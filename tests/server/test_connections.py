@@ -2,7 +2,6 @@
 
 import contextlib
 import select
-import signal
 import socket
 import socketserver
 import threading
@@ -28,7 +27,7 @@ def test_a_frozen_server_is_noticed_before_30_seconds_pass(serve, server):
         graph = alone.upload("only-on-the-frozen", seeded_graph(1))
         assert graph.query(1, 1, 0)
         wait_until(lambda: "only-on-the-frozen" in [found.name for found in both.graphs()])
-        frozen.process.send_signal(signal.SIGSTOP)
+        frozen.pause()
         query = pool.submit(graph.query, 1, 1, 0)
         for _ in range(4):  # The replicas take turns, so one of these meets the frozen one.
             assert "only-on-the-frozen" not in [found.name for found in both.graphs()]

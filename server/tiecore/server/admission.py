@@ -1,6 +1,7 @@
 """Decides when a heavy call may run: once a core and the memory for it are free."""
 
 import contextlib
+import copy
 import sys
 import threading
 import time
@@ -55,40 +56,26 @@ class Admission:
         self._reservations: dict[Holder, _Reservation] = {}
         self._lock = threading.Lock()
 
-    def enter(self, holder: Holder, cost: Cost) -> Ticket:
-        """Waits for a turn, and reserves the cost in place of the call's earlier estimate."""
-        ticket, turns = (
-            Ticket(holder, cost, holder.peer(), holder.deadline()),
-            self.lanes[cost.lane],
-        )
-        with self._lock:
-            if holder not in self._reservations:
-                self._reservations[holder] = _Reservation(self.ledger.resident())
-            self._reservations[holder].ticket = ticket
-            turns.add(ticket)
-            self._advance()
-        if not ticket.decided.is_set():
-            holder.on_end(ticket.decided.set)
-            ticket.decided.wait()
-        if ticket.started is None:
-            with self._lock:
-                if ticket.started is None:
-                    self._reservations[holder].ticket = None
-                    if ticket in turns.waiting:
-                        turns.waiting.remove(ticket)
-                        self._advance()
-                    raise ticket.refusal or CancelledError("the call ended in the queue")
-        return ticket
+    @contextlib.contextmanager
+    def turn(self, holder: Holder, cost: Cost) -> Iterator[Ticket]:
+        """Waits for a turn, and reserves the cost in place of the call's earlier estimate.
 
-    def leave(self, ticket: Ticket, is_complete: bool) -> None:
-        """Ends the turn. What the answer takes stays reserved until `release`."""
-        with self._changing(ticket.holder) as held:
-            self.lanes[ticket.cost.lane].finish(ticket, is_complete)
-            held.estimate, held.granted = ticket.cost.answer_bytes, 0
+        What the answer takes stays reserved after the block, until `release`.
+        """
+        ticket, is_complete = Ticket(holder, cost, holder.peer(), holder.deadline()), False
+        self._wait(ticket)
+        try:
+            yield ticket
+            is_complete = True
+        finally:
+            with self._changing(holder) as held:
+                self.lanes[cost.lane].finish(ticket, is_complete)
+                held.estimate, held.granted = cost.answer_bytes, 0
 
     def reserve(self, holder: Holder, nbytes: int) -> None:
         """Sets the estimate of work that knows its own size, and needs no turn."""
-        self.leave(self.enter(holder, Cost(Lane.CHANGE, "", nbytes, nbytes)), True)
+        with self.turn(holder, Cost(Lane.CHANGE, "", nbytes, nbytes)):
+            pass
 
     def release(self, holder: Holder) -> None:
         if holder in self._reservations:
@@ -147,6 +134,22 @@ class Admission:
             is_peeling = self.lanes[Lane.PEEL].running
         if not is_peeling:  # The next peel would only fetch the pages again.
             self.ledger.give_back()
+
+    def _wait(self, ticket: Ticket) -> None:
+        turns = self.lanes[ticket.cost.lane]
+        with self._changing(ticket.holder) as held:
+            held.ticket = ticket
+            turns.add(ticket)
+        if not ticket.decided.is_set():
+            ticket.holder.on_end(ticket.decided.set)
+            ticket.decided.wait()
+        if ticket.started is None:
+            with self._changing(ticket.holder):
+                if ticket in turns.waiting:
+                    turns.refuse(ticket, CancelledError("the call ended in the queue"))
+        if ticket.refusal is not None:
+            held.ticket = None
+            raise copy.copy(ticket.refusal)  # The ticket's own would be in a cycle with this frame.
 
     @contextlib.contextmanager
     def _changing(self, holder: Holder) -> Iterator[_Reservation]:

@@ -5,9 +5,8 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Future
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import grpc
 
@@ -112,12 +111,21 @@ class Call:
 
     def compute(self, work: Callable[[], Result]) -> Result:
         """Does heavy work on the graph last got by `entry`, once a core and memory are free."""
-        worker, outcome = self._start(work)
-        worker.join()
-        try:
-            return outcome.result()
-        finally:
-            del outcome  # An error's traceback would keep the graph alive in a cycle.
+        admission = self.server.admission
+        cost = costs.estimate(self.rpc, self.request, self.graph_name, *self._graph_size)
+
+        def at_low_priority() -> Result:
+            lower_priority(_NICENESS[cost.lane])
+            with threads.at_most(ticket.threads), memory.granted_by(partial(admission.grant, self)):
+                try:
+                    return work()
+                except LimitError as error:
+                    raise LimitError(f"{error} (under {self.memory_limit})") from None
+
+        # A lowered priority is for good, so it takes a new thread. That does only the work: while
+        # it held the GIL or the queue's lock, any wait for a core would hold up every call.
+        with self.long(cost.lane), admission.turn(self, cost) as ticket:
+            return _Worker(at_low_priority).result()
 
     def stream(
         self, work: Callable[[OnProgress], Result], response: Callable[..., Response]
@@ -131,7 +139,7 @@ class Call:
         def report(progress: Progress) -> None:
             latest[progress.stage] = progress
 
-        worker, outcome = self._start(lambda: work(report))
+        worker = _Worker(lambda: self.compute(lambda: work(report)))
         try:
             running = True
             while running:
@@ -139,13 +147,12 @@ class Call:
                 running = worker.is_alive()
                 for stage in list(latest):
                     yield response(progress=encode_progress(latest.pop(stage)))
-            return outcome.result()
+            return worker.result()
         except GeneratorExit:
             self._abandoned = True
-            worker.join()
+            with contextlib.suppress(Exception):
+                worker.result()
             raise
-        finally:
-            del outcome
 
     @contextlib.contextmanager
     def long(self, lane: Lane = Lane.CHANGE) -> Iterator[None]:
@@ -213,40 +220,30 @@ class Call:
         except (AttributeError, TypeError):
             self.context.cancel()
 
-    def _start(self, work: Callable[[], Result]) -> tuple[threading.Thread, Future[Result]]:
-        """Waits for a turn. The work gets a new thread, since a lowered priority is for good."""
-        admission = self.server.admission
-        cost = costs.estimate(self.rpc, self.request, self.graph_name, *self._graph_size)
-        outcome: Future[Result] = Future()
 
-        def run(outcome: Future[Result]) -> None:
-            try:
-                with turn, threads.at_most(ticket.threads):
-                    lower_priority(_NICENESS[cost.lane])
-                    outcome.set_result(self._within_memory(work))
-            except BaseException as error:
-                outcome.set_exception(error)
-                del outcome
+class _Worker(threading.Thread, Generic[Result]):
+    """Starts the work at once."""
 
-        with contextlib.ExitStack() as entered:
-            entered.enter_context(self.long(cost.lane))
-            ticket = admission.enter(self, cost)
-            entered.push(lambda failure, *_: admission.leave(ticket, is_complete=failure is None))
-            turn = entered.pop_all()
-        worker = threading.Thread(target=run, args=(outcome,), name="tiecore-work")
+    def __init__(self, work: Callable[[], Result]) -> None:
+        self._results: list[Result] = []
+        self._failures: list[BaseException] = []
+        super().__init__(target=self._attempt, args=(work,), name="tiecore-work")
         try:
-            worker.start()
+            self.start()
         except RuntimeError:
-            turn.close()
             raise LimitError("the system allows the server no more threads") from None
-        return worker, outcome
 
-    def _within_memory(self, work: Callable[[], Result]) -> Result:
-        with memory.granted_by(partial(self.server.admission.grant, self)):
-            try:
-                return work()
-            except LimitError as error:
-                raise LimitError(f"{error} (under {self.memory_limit})") from None
+    def result(self) -> Result:
+        self.join()
+        if self._failures:  # If it stayed here, its traceback would keep the graph in a cycle.
+            raise self._failures.pop()
+        return self._results.pop()
+
+    def _attempt(self, work: Callable[[], Result]) -> None:
+        try:
+            self._results.append(work())
+        except BaseException as failure:
+            self._failures.append(failure)
 
 
 Shared = Any

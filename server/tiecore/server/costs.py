@@ -42,19 +42,21 @@ class _Work(NamedTuple):
     lane: Lane
     peak: _Rate
     answer: _Rate
+    per_thread: _Rate = _Rate(8, 16)
+    libraries_bytes: int = 0
 
 
 # A thread, a request, and the small arrays of any work.
 _BASE_BYTES = 256 << 10
-_PER_THREAD = _Rate(8, 16)
-_NOTHING, _VERTICES, _EDGES = _Rate(0, 0), _Rate(0, 16), _Rate(24, 16)
+_PEEL = _Rate(64, 64)
+_NOTHING, _VERTICES, _EDGES = _Rate(0, 0), _Rate(0, 16), _Rate(32, 16)
 _WORK = {
-    "Query": _Work(Lane.PEEL, _Rate(64, 64), _VERTICES),
-    "Query with edges": _Work(Lane.PEEL, _Rate(80, 64), _EDGES),
-    "QueryMany": _Work(Lane.PEEL, _Rate(64, 64), _VERTICES),
-    "Watch": _Work(Lane.PEEL, _Rate(80, 128), _VERTICES),
+    "Query": _Work(Lane.PEEL, _PEEL, _VERTICES),
+    "Query with edges": _Work(Lane.PEEL, _Rate(104, 64), _EDGES),
+    "QueryMany": _Work(Lane.PEEL, _PEEL, _VERTICES, per_thread=_PEEL),
+    "Watch": _Work(Lane.PEEL, _Rate(104, 128), _VERTICES),
     "BuildIndex": _Work(Lane.CHANGE, _Rate(80, 64), _NOTHING),
-    "Train": _Work(Lane.CHANGE, _Rate(80, 64), _NOTHING),
+    "Train": _Work(Lane.CHANGE, _Rate(80, 64), _NOTHING, libraries_bytes=80 << 20),
 }
 _ANY_OTHER = _Work(Lane.ANALYSIS, _Rate(128, 128), _EDGES)
 
@@ -63,6 +65,7 @@ def estimate(rpc: str, request: Any, graph: str, edges: int, vertices: int) -> C
     """The cost of an RPC's work on a graph of this size, whatever its parameters."""
     if rpc == "Query" and (request.with_edges or request.with_clustering):
         rpc = "Query with edges"
-    lane, *rates = _WORK.get(rpc, _ANY_OTHER)
-    peak, answer = (_BASE_BYTES + rate.of(edges, vertices) for rate in rates)
-    return Cost(lane, f"{rpc} {graph} {edges.bit_length()}", peak, answer, _PER_THREAD.of(edges, vertices))
+    work, sort = _WORK.get(rpc, _ANY_OTHER), f"{rpc} {graph} {edges.bit_length()}"
+    peak, answer = (_BASE_BYTES + rate.of(edges, vertices) for rate in (work.peak, work.answer))
+    per_thread = work.per_thread.of(edges, vertices)
+    return Cost(work.lane, sort, peak + work.libraries_bytes, answer, per_thread)

@@ -27,7 +27,7 @@ def lower_priority(steps: int = 0) -> None:
     if _libc is None:
         return
     with contextlib.suppress(OSError):
-        nice = os.nice(steps)
+        nice = _libc.nice(steps)  # Unlike os.nice, it gives up the GIL before it gives up the core.
         number = _SCHED_SETATTR.get(platform.machine())
         if number is not None and sys.maxsize > 2**32:
             policy = os.sched_getscheduler(0)

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from tiecore.core.errors import LimitError
+from tiecore.core.errors import TiecoreError
 from tiecore.server.costs import Cost
 from tiecore.server.slots import Holder
 
@@ -29,7 +29,7 @@ class Ticket:
     round: int = 0
     started: float | None = None
     threads: int = 1
-    refusal: LimitError | None = None
+    refusal: TiecoreError | None = None
     decided: threading.Event = field(default_factory=threading.Event)
 
 
@@ -65,7 +65,7 @@ class Turns:
         self._round, ticket.started = ticket.round, time.monotonic()
         ticket.decided.set()
 
-    def refuse(self, ticket: Ticket, refusal: LimitError) -> None:
+    def refuse(self, ticket: Ticket, refusal: TiecoreError) -> None:
         self.waiting.remove(ticket)
         ticket.refusal = refusal
         ticket.decided.set()
