@@ -2,11 +2,11 @@
 
 import contextlib
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from tiecore.remote import connect
+from tiecore.remote.client import open_connection
 from tiecore.remote.connection import Connection
 from tiecore.v1.convert.records import METHOD_NUMBERS
 from tiecore.v1.queries_pb2 import CorePiece, QueryManyRequest, QueryRequest, QueryResponse
@@ -36,10 +36,10 @@ class Target:
     options: Mapping[str, Any]
     timeout: float
 
-    @contextlib.contextmanager
-    def connect(self) -> Iterator[Connection]:
-        with connect(self.address, **self.options, timeout=self.timeout) as client:
-            yield client._connection
+    def connect(self) -> contextlib.AbstractContextManager[Connection]:
+        return contextlib.closing(
+            open_connection(self.address, **self.options, timeout=self.timeout)
+        )
 
     def request(self, query: Query, method: str, **more: Any) -> QueryRequest:
         number = METHOD_NUMBERS[method]
