@@ -28,6 +28,12 @@ class Landscape(Table):
 
     Attributes:
         sampled: Whether only some parameters were looked at. Each row is exact all the same.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+        >>> landscape = graph.landscape()
+        >>> len(landscape), landscape.sampled
+        (4, False)
     """
 
     def __init__(self, cores: Numbers, sampled: bool) -> None:
@@ -35,13 +41,49 @@ class Landscape(Table):
         self.sampled = sampled
 
     def size(self, alpha: int, beta: int, tau: int) -> int:
-        """A core's vertices on both layers. From a sample, this is a lower bound."""
+        """The size of one core.
+
+        Args:
+            alpha: The strong ties that an upper vertex needs; at least 1.
+            beta: The strong ties that a lower vertex needs; at least 1.
+            tau: The butterflies that make a tie strong; at least 1.
+
+        Returns:
+            Its vertices on both layers. From a sample, this is a lower bound.
+
+        Raises:
+            InvalidArgumentError: An argument is not a whole number of at least 1.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aaabbbbcc"), list("xyzxyzwzw"))
+            >>> landscape = graph.landscape()
+            >>> [landscape.size(1, 1, tau) for tau in (1, 2, 3)]
+            [7, 5, 0]
+        """
         asked = {"alpha": alpha, "beta": beta, "tau": tau}
         axes = [np.array([check_whole(name, value, 1)]) for name, value in asked.items()]
         return int(self._sizes_at(axes).item())
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Heat maps over α and β at a few tau, also saved if a PNG or SVG file is named."""
+        """Draw heat maps of the cores' sizes over α and β, at a few tau.
+
+        Args:
+            path: A PNG or SVG file to save it in as well.
+
+        Returns:
+            The Matplotlib figure.
+
+        Raises:
+            InvalidArgumentError: The file is of another kind.
+            ModuleNotFoundError: The `plot` extra is not installed.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aaabbbbcc"), list("xyzxyzwzw"))
+            >>> figure = graph.landscape().plot("picture.svg")
+            >>> import os
+            >>> os.path.exists("picture.svg")
+            True
+        """
         pictures.check(path)
         from tiecore.core.pictures.heat import draw_landscape
 
@@ -94,7 +136,14 @@ class Landscape(Table):
 
 
 class Suggestion(NamedTuple):
-    """Parameters and the core that they give. `graph.query(*suggestion[:3])` finds it."""
+    """Parameters and the core that they give. `graph.query(*suggestion[:3])` finds it.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+        >>> suggestion = graph.suggest(4)[0]
+        >>> suggestion.upper_count, suggestion.lower_count, suggestion.density
+        (2, 2, 1.0)
+    """
 
     alpha: int
     beta: int
@@ -111,6 +160,11 @@ class Suggestions(Table, Sequence[Suggestion]):
     Attributes:
         sampled: Whether only some parameters were looked at. The figures are exact all the same.
         note: Advice for people, such as what to try where no core is small enough; or "".
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+        >>> [graph.query(*suggestion[:3]).upper for suggestion in graph.suggest(4)[:1]]
+        [['a', 'b']]
     """
 
     def __init__(self, cores: Numbers, sampled: bool, note: str = "") -> None:

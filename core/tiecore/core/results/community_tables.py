@@ -35,6 +35,12 @@ class Community(Result):
         tau_min: In a tree, the least tau that has it; elsewhere `tau`.
         edge_count: The edges between its vertices, weak ties included.
         density: Edges over upper times lower vertices.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+        >>> community = graph.communities(1, 1, 1)[0]
+        >>> community.upper, community.lower, community.edge_count
+        (['a', 'b'], ['x', 'y'], 4)
     """
 
     def __init__(self, runs: Runs, origin: Origin, number: int) -> None:
@@ -84,7 +90,19 @@ class Community(Result):
         return [Community(self._runs, self._origin, number) for number in numbers.tolist()]
 
     def edges(self) -> Edges:
-        """The edges between its vertices, each with its support in the whole core."""
+        """The edges between its vertices.
+
+        Returns:
+            The edges, each with its support in the whole core.
+
+        Raises:
+            RevisionError: It is from a server that no longer keeps its revision.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.communities(1, 1, 1)[0].edges()
+            <Edges: 4, of which 4 strong>
+        """
         edges = self._origin.shared_edges((self.alpha, self.beta, self.tau))
         upper, lower = edges.upper.ids, edges.lower.ids
         inner = np.isin(upper, self.upper.ids) & np.isin(lower, self.lower.ids)
@@ -144,7 +162,16 @@ class CommunityTable(Table, Sequence[Community]):
         return Community(self._runs, self._origin, int(at) % len(self))
 
     def members(self) -> Table:
-        """A table with a row for each member of each community: community, layer and label."""
+        """Who is in which community.
+
+        Returns:
+            A table with a row for each member of each community: community, layer and label.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.communities(1, 1, 1).members().to_arrow()["label"].to_pylist()
+            ['a', 'b', 'x', 'y']
+        """
         return members_of(self)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -178,7 +205,13 @@ class CommunityTable(Table, Sequence[Community]):
 
 
 class Communities(CommunityTable):
-    """The communities of one core, largest first."""
+    """The communities of one core, largest first.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aabbccddee"), list("xyxyzwzwzw"))
+        >>> [community.upper for community in graph.communities(2, 2, 1)]
+        [['c', 'd', 'e'], ['a', 'b']]
+    """
 
     _MEASURES = ("clustering",)
 
@@ -190,7 +223,25 @@ class Communities(CommunityTable):
         return self._query
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """The core's adjacency matrix by community, also saved if a PNG or SVG file is named."""
+        """Draw the core's adjacency matrix, ordered by community.
+
+        Args:
+            path: A PNG or SVG file to save it in as well.
+
+        Returns:
+            The Matplotlib figure.
+
+        Raises:
+            InvalidArgumentError: The file is of another kind.
+            ModuleNotFoundError: The `plot` extra is not installed.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aaabbbbcc"), list("xyzxyzwzw"))
+            >>> figure = graph.communities(1, 1, 1).plot("picture.svg")
+            >>> import os
+            >>> os.path.exists("picture.svg")
+            True
+        """
         pictures.check(path)
         from tiecore.core.pictures.matrix import draw_matrix
 
@@ -203,7 +254,14 @@ class Communities(CommunityTable):
 
 
 class CommunityTree(CommunityTable):
-    """The communities of one (α, β) at every tau from 1 up, each followed by those inside it."""
+    """The communities of one (α, β) at every tau from 1 up, each followed by those inside it.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aaabbbbcc"), list("xyzxyzwzw"))
+        >>> root = graph.community_tree(1, 1).roots[0]
+        >>> root.upper, [(child.tau, child.upper) for child in root.children]
+        (['a', 'b', 'c'], [(2, ['a', 'b'])])
+    """
 
     _PLACE = ("parent", "tau_min", "tau")
 
@@ -224,6 +282,12 @@ class Profile(CommunityTable):
 
     Attributes:
         sampled: Whether some parameters were left out, for lack of time or memory.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aaabbbbcc"), list("xyzxyzwzw"))
+        >>> densest = graph.profile(min_size=5)[0]
+        >>> densest.upper, densest.lower
+        (['a', 'b'], ['x', 'y', 'z'])
     """
 
     _PLACE = ("alpha", "beta", "tau")
@@ -233,7 +297,25 @@ class Profile(CommunityTable):
         self.sampled = sampled
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Size against density, beside plain cores; also saved if a PNG or SVG file is named."""
+        """Draw each community's size against its density, beside those of plain cores.
+
+        Args:
+            path: A PNG or SVG file to save it in as well.
+
+        Returns:
+            The Matplotlib figure.
+
+        Raises:
+            InvalidArgumentError: The file is of another kind.
+            ModuleNotFoundError: The `plot` extra is not installed.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aaabbbbcc"), list("xyzxyzwzw"))
+            >>> figure = graph.profile(min_size=4).plot("picture.svg")
+            >>> import os
+            >>> os.path.exists("picture.svg")
+            True
+        """
         pictures.check(path)
         from tiecore.core.pictures.scatter import draw_profile
 

@@ -19,6 +19,14 @@ class Core(Subgraph):
         alpha, beta, tau: The query.
         method: The method that answered.
         started_from: How many vertices that method started from.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+        >>> core = graph.query(2, 2, 1)
+        >>> core.upper, core.lower, core.density
+        (['a', 'b'], ['x', 'y'], 1.0)
+        >>> bool(graph.query(2, 2, 2))
+        False
     """
 
     def __init__(
@@ -62,13 +70,34 @@ class Core(Subgraph):
         return self._clustering
 
     def edges(self) -> Edges:
-        """The edges, each with its support inside the core, by upper and then lower vertex."""
+        """The edges, each with its support inside the core, by upper and then lower vertex.
+
+        Returns:
+            All edges between the core's vertices, weak ties included.
+
+        Raises:
+            RevisionError: The core is from a server that no longer keeps its revision.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.query(1, 1, 0).edges().support.tolist()
+            [1, 1, 1, 1, 0, 0]
+        """
         edges = self._origin.edges((self.alpha, self.beta, self.tau), (self.upper, self.lower))
         self._edge_count = len(edges)
         return edges
 
     def to_arrow(self) -> pa.Table:
-        """The vertices as an Arrow table of `layer` and `label`. For edges, use `edges()`."""
+        """The vertices as an Arrow table. For edges, use `edges()`.
+
+        Returns:
+            The columns `layer` and `label`.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.query(2, 2, 1).to_arrow().to_pydict()
+            {'layer': ['upper', 'upper', 'lower', 'lower'], 'label': ['a', 'b', 'x', 'y']}
+        """
         return conversions.vertex_table(self.upper, self.lower)
 
     def _columns(self) -> Columns:

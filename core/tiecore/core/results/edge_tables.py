@@ -26,17 +26,36 @@ class Subgraph(Exportable):
         """The edges' upper ends, their lower ends, and their other columns."""
 
     def to_scipy(self, weight: str | None = None) -> Any:
-        """The biadjacency matrix as a SciPy `csr_array`.
+        """The biadjacency matrix.
 
-        Rows and columns follow a core's `upper` and `lower`, or the edges' `vertices()`. An edge
-        is a 1, or its value in the column that `weight` names, such as "support".
+        Args:
+            weight: The column that gives each edge's entry, such as "support". The default is 1.
+
+        Returns:
+            A SciPy `csr_array`. Rows and columns follow a core's `upper` and `lower`, or the
+            edges' `vertices()`.
+
+        Raises:
+            InvalidArgumentError: The edges have no column `weight`.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.query(1, 1, 0).to_scipy().toarray().tolist()
+            [[1, 1, 0], [1, 1, 1], [0, 0, 1]]
         """
         return conversions.to_scipy(*self._parts(), weight)
 
     def to_networkx(self) -> Any:
-        """A NetworkX graph whose nodes are `("upper", label)` and `("lower", label)`.
+        """The vertices and edges for NetworkX, which must be installed.
 
-        Nodes have the attributes `label` and `bipartite` (0 for upper); edges have their columns.
+        Returns:
+            A graph whose nodes are `("upper", label)` and `("lower", label)`. Nodes have the
+            attributes `label` and `bipartite` (0 for upper); edges have their columns.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.query(2, 2, 1).to_networkx().edges[("upper", "a"), ("lower", "x")]
+            {'support': 1, 'strong': True}
         """
         return conversions.to_networkx(*self._parts())
 
@@ -59,7 +78,16 @@ class _EdgeTable(Subgraph):
     def _values(self) -> dict[str, NDArray[Any]]: ...
 
     def vertices(self) -> tuple[Labels, Labels]:
-        """The upper and the lower vertices on these edges, each once, in the graph's order."""
+        """The vertices on these edges.
+
+        Returns:
+            The upper and the lower labels, each once, in the graph's order.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> graph.bitruss(1).vertices()
+            (['a', 'b'], ['x', 'y'])
+        """
         return vertices_of(self.upper)[0], vertices_of(self.lower)[0]
 
     def _parts(self) -> Parts:
@@ -82,7 +110,19 @@ class Edge(NamedTuple):
 
 
 class Edges(_EdgeTable):
-    """A core's edges, weak ties included: iterate for `Edge` tuples, or take a column."""
+    """A core's edges, weak ties included: iterate for `Edge` tuples, or take a column.
+
+    Attributes:
+        upper: Each edge's upper end.
+        lower: Each edge's lower end.
+        support: The number of the core's butterflies that hold each edge.
+        strong: Whether each edge's support is at least tau.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+        >>> next(iter(graph.query(2, 2, 1).edges()))
+        Edge(upper='a', lower='x', support=1, strong=True)
+    """
 
     def __init__(self, upper: Labels, lower: Labels, support: Ints, tau: int) -> None:
         self.upper = upper
@@ -109,7 +149,19 @@ class BitrussEdge(NamedTuple):
 
 
 class Bitruss(_EdgeTable):
-    """The edges of a k-bitruss: iterate for `BitrussEdge` tuples, or take a column."""
+    """The edges of a k-bitruss: iterate for `BitrussEdge` tuples, or take a column.
+
+    Attributes:
+        k: The butterflies that each edge is in, at least.
+        upper: Each edge's upper end.
+        lower: Each edge's lower end.
+        number: The largest k whose k-bitruss holds each edge.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+        >>> list(graph.bitruss(0))[-1]
+        BitrussEdge(upper='c', lower='z', number=0)
+    """
 
     def __init__(self, k: int, upper: Labels, lower: Labels, number: Ints) -> None:
         self.k = k

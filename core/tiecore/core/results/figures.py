@@ -7,7 +7,14 @@ from tiecore.core.results.base import Result
 
 @dataclass(frozen=True)
 class IndexInfo(Result):
-    """An index as it stands."""
+    """An index as it stands.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+        >>> info = graph.build_index("total")
+        >>> info.kind, info.rows, info.complete
+        ('total', 4, True)
+    """
 
     kind: str
     seconds: float
@@ -22,7 +29,14 @@ class IndexInfo(Result):
 
 @dataclass(frozen=True)
 class Stats(Result):
-    """The figures of the paper's data set table."""
+    """The figures of the paper's data set table.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+        >>> stats = graph.stats()
+        >>> stats.upper, stats.lower, stats.edges, stats.degeneracy
+        (3, 3, 6, 2)
+    """
 
     upper: int
     lower: int

@@ -22,7 +22,13 @@ _FACTS = ("layer", "alpha", "beta", "tau", "inside", "tau_max", "strong_ties", "
 
 
 class Strength(NamedTuple):
-    """A vertex, and the largest tau whose core holds it."""
+    """A vertex, and the largest tau whose core holds it.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aaabbbbcc"), list("xyzxyzwzw"))
+        >>> graph.strengths(1, 1)[0]
+        Strength(layer='upper', label='a', tau_max=2)
+    """
 
     layer: str
     label: Label
@@ -37,6 +43,12 @@ class Strengths(Table, Sequence[Strength]):
     Attributes:
         upper, lower: The labels of one layer, strongest first.
         upper_tau_max, lower_tau_max: Their tau_max, as arrays.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aaabbbbcc"), list("xyzxyzwzw"))
+        >>> strengths = graph.strengths(1, 1)
+        >>> strengths.upper, strengths.upper_tau_max.tolist()
+        (['a', 'b', 'c'], [2, 2, 1])
     """
 
     def __init__(self, ranked: Sequence[tuple[Ints, Ints]], origin: Origin, pair: Sequence[int]):
@@ -100,6 +112,12 @@ class Membership(Result):
         community: Its community in the core; None if it is outside.
         edges: Its edges to the core's vertices. For a vertex outside, the supports are those that
             it would have if it were added, and then `strong_ties` is always below `needed`.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aaabbbbcc"), list("xyzxyzwzw"))
+        >>> found = graph.locate("c", "upper", alpha=1, beta=1, tau=2)
+        >>> found.inside, found.tau_max, found.strong_ties, found.needed
+        (False, 1, 0, 1)
     """
 
     label: Label
