@@ -1,14 +1,17 @@
 """Read-only servers follow a writer's folder, and the client spreads its calls over them."""
 
+import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.server.helpers import QUERIES, answers, metric, seeded_graph, star, vertices
+from tests.server.helpers import QUERIES, answers, metric, refusal, seeded_graph, star, vertices
+from tests.server.live import Follower, block, running
 from tests.servers import wait_until
-from tiecore.core import errors
+from tiecore.core import errors, storage
 from tiecore.remote import connect
+from tiecore.server import served
 from tiecore.server.running import Server
 from tiecore.server.settings import Settings
 
@@ -80,3 +83,75 @@ def test_killing_a_replica_fails_no_query_and_mixes_no_revisions(writer, serve, 
             stop.set()
             for finished in loads:
                 finished.result()
+
+
+def test_a_replica_follows_the_log_through_folds_and_serves_watches(tmp_path, monkeypatch):
+    monkeypatch.setattr(served, "FOLD_LEAST_BYTES", 1)
+    with running(tmp_path) as live:
+        live.upload("g", block("a", "xy"))
+        with running(tmp_path, read_only=True) as replica:
+            follower = Follower("g", 2, 1, 0).connect(replica)
+            for upper in "bc":
+                revision = live.update("g", block(upper, "xy")).revision
+                assert follower.step().revision == revision
+                wait_until(lambda at=revision: list(tmp_path.glob(f"*-{at}.tiecore")))
+            assert (follower.upper, follower.resets) == (set("abc"), 1)
+            assert refusal(lambda: replica.update("g"))[0] == "PERMISSION_DENIED"
+            live.client.delete("g")
+            assert refusal(follower.step)[1] == "UNKNOWN_GRAPH"
+
+
+def test_a_replica_catches_up_with_a_caller_who_knows_more(tmp_path, monkeypatch):
+    monkeypatch.setattr("tiecore.server.running.FOLLOW_SECONDS", 3600)
+    with running(tmp_path) as live, running(tmp_path, read_only=True) as replica:
+        live.upload("g", block("a", "xy"))
+        for upper in "bc":
+            revision = live.update("g", block(upper, "xy")).revision
+            first = next(replica.watch("g", 1, 1, 0, since=revision))
+            assert (first.heartbeat, first.revision) == (True, revision)
+
+
+def test_a_replica_serves_more_graphs_than_it_has_descriptors(serve, tmp_path):
+    resource = pytest.importorskip("resource")
+    if not hasattr(resource, "prlimit"):
+        pytest.skip("needs prlimit, to cap the server's descriptors")
+    replica = serve("--data-dir", tmp_path, "--read-only")
+    resource.prlimit(replica.process.pid, resource.RLIMIT_NOFILE, (128, 128))
+    seeded_graph(1).save(tmp_path / ".saved")
+    for number in range(300):
+        os.link(tmp_path / ".saved", tmp_path / f"g{number}@1.tiecore")
+    with replica.connect() as client:
+        wait_until(lambda: len(client.graphs()) == 300)
+        assert answers(client.graph("g299")) == answers(seeded_graph(1))
+    assert not replica.events("file_skipped")
+
+
+def test_a_file_that_failed_to_open_is_tried_again(tmp_path, monkeypatch, caplog):
+    load, failures = storage.load_snapshot, [errors.StorageError("Too many open files")] * 2
+
+    def flaky(*arguments, **options):
+        if failures:
+            raise failures.pop()
+        return load(*arguments, **options)
+
+    seeded_graph(1).save(tmp_path / "g@1.tiecore")
+    monkeypatch.setattr(storage, "load_snapshot", flaky)
+    with running(tmp_path, read_only=True) as replica:
+        wait_until(replica.client.graphs)
+    assert (failures, caplog.text.count("file_skipped")) == ([], 1)
+
+
+def test_a_replica_stops_at_damage_and_goes_on_once_it_is_mended(tmp_path, caplog):
+    with running(tmp_path) as live:
+        first = live.upload("g", block("a", "xy"))
+        for upper in "bcd":
+            live.update("g", block(upper, "xy"))
+    (log,) = tmp_path.glob("*.log")
+    whole = log.read_bytes()
+    log.write_bytes(b"".join(whole.splitlines(keepends=True)[:2]))
+    with running(tmp_path, read_only=True) as replica:
+        log.write_bytes(whole.replace(b'"c"', b'"C"'))
+        wait_until(lambda: "fails its checksum" in caplog.text)
+        assert replica.revision("g") == first + 1
+        log.write_bytes(whole)
+        wait_until(lambda: replica.edges("g") == block("abcd", "xy"))

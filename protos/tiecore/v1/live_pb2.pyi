@@ -79,7 +79,7 @@ Global___UpdateRequest: _TypeAlias = UpdateRequest  # noqa: Y015
 
 @_typing.final
 class UpdateResponse(_message.Message):
-    """What an update did. An edge that it names twice counts once."""
+    """What an update did. An edge that a list names again is by then already present, or absent."""
 
     DESCRIPTOR: _descriptor.Descriptor
 

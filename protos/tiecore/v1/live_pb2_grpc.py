@@ -60,7 +60,7 @@ class LiveServiceServicer(object):
 
     def Update(self, request_iterator, context):
         """Adds and removes edges, all or none, as one new revision. With a data folder, the update is
-        on disk before it is answered or anybody sees it.
+        on disk before it is answered.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

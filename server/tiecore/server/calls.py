@@ -77,10 +77,10 @@ class Call:
         return N(catalogue=self.catalogue, limits=self.limits, executor=self.executor, memory=old)
 
     def entry(self, name: str, revision: int = 0) -> Entry:
-        """The graph of this name, which must be at `revision` unless that is 0."""
+        """The graph of this name at `revision`, or at its latest for 0."""
         self.graph_name = name
         entry = self.catalogue.get(name, revision)
-        graph = entry.graph
+        graph = entry.snapshot
         self._graph_size = graph.edge_count, len(graph.upper) + len(graph.lower)
         return entry
 

@@ -55,7 +55,7 @@ class Metrics(Collector):
             "tiecore_graph_bytes", "Memory of a graph and its indexes.", labels=["graph"]
         )
         for entry in server.catalogue.entries():
-            sizes.add_metric([entry.name], entry.graph.nbytes)
+            sizes.add_metric([entry.name], entry.nbytes)
         yield sizes
         waiting = GaugeMetricFamily("tiecore_queued_calls", "Calls in a queue.", labels=["lane"])
         working = GaugeMetricFamily("tiecore_working_calls", "Calls at work.", labels=["lane"])

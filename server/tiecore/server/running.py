@@ -42,6 +42,7 @@ _OPTIONS = [
 # Threads beyond all limits on calls, so that health checks and refusals never wait for one.
 _SPARE_THREADS = 32
 _TIDY_SECONDS = 0.5
+FOLD_SECONDS = 0.5
 
 
 class Server:
@@ -64,6 +65,7 @@ class Server:
             self._shared = self._state
             self._load_graphs()
             self._repeat(self._tidy, _TIDY_SECONDS)
+            self._repeat(self._fold_logs, FOLD_SECONDS)
             self._serve(credentials)
             self._cleanup = self._cleanup.pop_all()
         graphs = len(self._state.catalogue.entries())
@@ -144,6 +146,10 @@ class Server:
 
     def _tidy(self) -> None:
         self._state.tidy()
+        self._state.catalogue.tidy()
+
+    def _fold_logs(self) -> None:
+        self._state.catalogue.fold_logs(self._state.reserved)
 
     def _repeat(self, task: Callable[[], None], seconds: float) -> None:
         stopped = threading.Event()

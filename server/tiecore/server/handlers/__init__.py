@@ -7,8 +7,8 @@ is guarded, limited, logged, measured and shown by reflection.
 from google.protobuf.descriptor import ServiceDescriptor
 
 from tiecore.server.guard import Handler
-from tiecore.server.handlers import graphs, indexes, reads, uploads
-from tiecore.v1 import insight_pb2, service_pb2
+from tiecore.server.handlers import graphs, indexes, reads, updates, uploads
+from tiecore.v1 import insight_pb2, live_pb2, service_pb2
 
 SERVICES: dict[ServiceDescriptor, dict[str, Handler]] = {
     service_pb2.DESCRIPTOR.services_by_name["TiecoreService"]: {
@@ -22,4 +22,8 @@ SERVICES: dict[ServiceDescriptor, dict[str, Handler]] = {
         **reads.HANDLERS,
     },
     insight_pb2.DESCRIPTOR.services_by_name["InsightService"]: reads.HANDLERS,
+    live_pb2.DESCRIPTOR.services_by_name["LiveService"]: {
+        "Update": updates.update,
+        "Watch": updates.watch,
+    },
 }

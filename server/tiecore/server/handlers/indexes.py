@@ -1,27 +1,28 @@
-"""Building indexes and training: the calls that add to a graph."""
+"""Building indexes and training: the calls that add to a revision of a graph."""
 
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
 from tiecore.core.errors import CancelledError
+from tiecore.core.graph import Graph
 from tiecore.core.job import Job, OnProgress
 from tiecore.core.parameters import check_build
 from tiecore.server.calls import Call, Response, Result
 from tiecore.server.catalogue import Entry
-from tiecore.server.resources import lower_priority
+from tiecore.server.served import ServedGraph
 from tiecore.v1 import indexes_pb2 as pb
 from tiecore.v1.convert.records import encode_index, encode_training, given, kind_name
 
 
 def build_index(request: pb.BuildIndexRequest, call: Call) -> Iterator[pb.BuildIndexResponse]:
-    entry, kind = call.entry(request.graph), kind_name(request.kind)
+    entry, kind = call.entry(request.graph, request.revision), kind_name(request.kind)
     budget = given(request, "budget_seconds").get("budget_seconds")
     check_build(kind, budget)
-    info = yield from _change(
+    info = yield from _build(
         call,
         entry,
         lambda graph, **hold: graph.build_index(
-            kind, budget_seconds=budget, executor=call.shared.executor, **hold
+            kind, budget_seconds=budget, executor=call.executor, **hold
         ),
         pb.BuildIndexResponse,
     )
@@ -29,9 +30,9 @@ def build_index(request: pb.BuildIndexRequest, call: Call) -> Iterator[pb.BuildI
 
 
 def train(request: pb.TrainRequest, call: Call) -> Iterator[pb.TrainResponse]:
-    entry = call.entry(request.graph)
+    entry = call.entry(request.graph, request.revision)
     bounds = given(request, "max_queries", "budget_seconds", "index_budget_seconds")
-    report = yield from _change(
+    report = yield from _build(
         call,
         entry,
         lambda graph, **hold: graph.train(seed=request.seed, **bounds, **hold),
@@ -40,29 +41,28 @@ def train(request: pb.TrainRequest, call: Call) -> Iterator[pb.TrainResponse]:
     yield pb.TrainResponse(report=encode_training(report), revision=entry.revision)
 
 
-class _Pointless:
+class _CancelledOrRetired:
     """A cancel flag that is also set once the graph has been replaced or deleted."""
 
-    def __init__(self, call: Call, entry: Entry) -> None:
+    def __init__(self, call: Call, served: ServedGraph) -> None:
         self._call = call
-        self._entry = entry
+        self._served = served
 
     def is_set(self) -> bool:
-        return self._call.is_set() or not self._call.shared.catalogue.is_current(self._entry)
+        return self._call.is_set() or self._served.is_retired
 
 
-def _change(
-    call: Call, entry: Entry, change: Callable[..., Result], response: Callable[..., Response]
+def _build(
+    call: Call, entry: Entry, build: Callable[..., Result], response: Callable[..., Response]
 ) -> Generator[Response, Any, Result]:
-    catalogue, cancel = call.shared.catalogue, _Pointless(call, entry)
+    served, cancel = entry.served, _CancelledOrRetired(call, entry.served)
 
     def work(progress: OnProgress) -> Result:
-        lower_priority()  # The thread ends with the work.
         try:
-            with catalogue.changing(entry, Job(None, cancel)) as graph:
-                return change(graph, progress=progress, cancel=cancel)
+            with served.building(entry.snapshot, Job(None, cancel)):
+                return build(Graph(entry.snapshot), progress=progress, cancel=cancel)
         except CancelledError:
-            catalogue.check_current(entry)
+            served.check_current()
             raise
 
     return call.stream(work, response)

@@ -89,7 +89,7 @@ def query_many(request: pb.QueryManyRequest, call: Call) -> Iterator[pb.QueryMan
 
 
 def _reply(request: Any, entry: Entry) -> Reply:
-    return Reply(request, entry.snapshot)
+    return Reply(request, entry.snapshot, entry.labels_since)
 
 
 _WIRES = basic_wires.WIRES | insight_wires.WIRES
