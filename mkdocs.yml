@@ -5,10 +5,12 @@ strict: true
 # The site is laid out as the repository is, so that one link serves both.
 docs_dir: .
 site_dir: site
+use_directory_urls: false
 exclude_docs: |
   *
   !*/
   !/README.md
+  !/assets/**
   !/docs/**
   !/clients/*/README.md
   /docs/hooks.py
