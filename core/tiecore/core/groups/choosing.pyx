@@ -52,7 +52,10 @@ cdef class Chooser:
         self.ties, self.near, self.grade, self.chosen = np.zeros((4, graph.size + 1), np.int32)
 
     def promises(self, const i32[::1] vertices, const i32[::1] sample):
-        """For each vertex, the score of the best choice for its first `sample` neighbours."""
+        """For each vertex, the net evidence of the best choice for its first `sample` neighbours.
+
+        A score would underrate a large group, of which one vertex sees only a small part.
+        """
         found = np.empty(vertices.shape[0])
         cdef double[::1] promise = found
         cdef i32 i
@@ -60,6 +63,7 @@ cdef class Chooser:
             for i in range(vertices.shape[0]):
                 self.tally(&self.to[self.start[vertices[i]]], sample[vertices[i]])
                 promise[i] = self.choose_best(SIDE_MEMBERS)
+                promise[i] *= sqrt(self.side_size * max(self.chosen_count, 1))
         return found
 
     def best(self, const i32[::1] side, i32 least=SIDE_MEMBERS):

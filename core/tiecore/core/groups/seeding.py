@@ -1,8 +1,11 @@
 """Trying the most promising vertices as seeds, within a budget of steps."""
 
+import heapq
 from collections.abc import Iterator
+from itertools import repeat
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tiecore.core.arrays import Ints
 from tiecore.core.groups.chance import Chance
@@ -15,7 +18,7 @@ from tiecore.core.kernels.adjacency import Adjacency
 # that the answer is the same on every run.
 _STEPS_PER_EDGE, _LEAST_UNIT = 20, 10_000_000
 _UNITS_FOR_SEEDS_OF_A_LAYER, _UNITS_FOR_GROWING = 0.7, 2.0
-_LEAST_SAMPLE = 24
+_LEAST_SAMPLE = 48
 _STEPS_PER_SEED = 128
 _PARTS = 50
 
@@ -28,11 +31,11 @@ def grown_blocks(graph: Adjacency, chance: Chance, job: Job) -> Iterator[Block]:
     unit = max(counting_steps(graph) + _STEPS_PER_EDGE * graph.edge_count, _LEAST_UNIT)
     sample, cost = samples(graph, unit // graph.size, _LEAST_SAMPLE)
     vertices = _affordable(graph, sample, cost, _UNITS_FOR_SEEDS_OF_A_LAYER * unit)
-    vertices = _by_promise(vertices, sample, Chooser(graph, chance, job.check), job)
+    promise = _promises(vertices, sample, Chooser(graph, chance, job.check), job)
     grower, budget = Grower(graph, chance, job), int(_UNITS_FOR_GROWING * unit)
-    last_attempt = np.full(graph.size, -1, np.int32)
+    last_attempt, meetings = np.full(graph.size, -1, np.int32), np.zeros(graph.size, np.int32)
     reported = -1
-    for attempt, vertex in enumerate(vertices):
+    for attempt, vertex in enumerate(_best_first(vertices, promise, meetings)):
         part = _PARTS * grower.steps // budget
         if part >= _PARTS:
             return
@@ -40,13 +43,30 @@ def grown_blocks(graph: Adjacency, chance: Chance, job: Job) -> Iterator[Block]:
         if part > reported:
             job.report("growing groups", reported := part, _PARTS)
         seed = graph.to[graph.start[vertex] :][: sample[vertex]]
-        partners = grower.partners(seed)
-        if _mostly_met_together(last_attempt[partners]):
-            continue
-        last_attempt[partners] = attempt
-        if (block := grower.grow(seed, partners)) is not None:
-            last_attempt[block.upper] = last_attempt[block.lower] = attempt
-            yield block
+        met = partners = grower.partners(seed)
+        if not _mostly_met_together(last_attempt[partners]):
+            if (block := grower.grow(seed, partners)) is not None:
+                met = np.concatenate([partners, block.upper, block.lower])
+                yield block
+            last_attempt[met] = attempt
+        meetings[met] += 1
+
+
+def _best_first(vertices: Ints, promise: NDArray[np.float64], meetings: Ints) -> Iterator[int]:
+    """By falling promise, which counts for less the more often a vertex has been met since.
+
+    Otherwise the many good seeds of one large community would use up the budget.
+    """
+    is_seed = promise > -np.inf
+    positive = np.logaddexp(0, promise[is_seed])
+    waiting = list(zip((-positive).tolist(), vertices[is_seed].tolist(), repeat(1)))
+    heapq.heapify(waiting)
+    while waiting:
+        key, vertex, divisor = heapq.heappop(waiting)
+        if (due := 1 + int(meetings[vertex])) == divisor:
+            yield vertex
+        else:
+            heapq.heappush(waiting, (key * divisor / due, vertex, due))
 
 
 def _affordable(graph: Adjacency, sample: Ints, cost: Ints, budget: float) -> Ints:
@@ -62,15 +82,13 @@ def _affordable(graph: Adjacency, sample: Ints, cost: Ints, budget: float) -> In
     return np.sort(np.concatenate(drawn)).astype(np.int32)
 
 
-def _by_promise(vertices: Ints, sample: Ints, chooser: Chooser, job: Job) -> Ints:
-    """The vertices whose seeds have partners, best first."""
+def _promises(vertices: Ints, sample: Ints, chooser: Chooser, job: Job) -> NDArray[np.float64]:
     promise = np.empty(len(vertices))
     for part in range(_PARTS):
         job.check()
         job.report("looking for seeds", part, _PARTS)
         promise[part::_PARTS] = chooser.promises(vertices[part::_PARTS].copy(), sample)
-    order = np.argsort(-promise, kind="stable")
-    return vertices.take(order[: np.count_nonzero(promise > -np.inf)])
+    return promise
 
 
 def _mostly_met_together(attempts: Ints) -> bool:
