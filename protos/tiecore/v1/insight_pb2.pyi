@@ -1187,6 +1187,12 @@ class LandscapeResponse(_message.Message):
     PROGRESS_FIELD_NUMBER: _builtins.int
     SUMMARY_FIELD_NUMBER: _builtins.int
     CORES_FIELD_NUMBER: _builtins.int
+    UPPER_COLUMN_FIELD_NUMBER: _builtins.int
+    LOWER_COLUMN_FIELD_NUMBER: _builtins.int
+    upper_column: _builtins.str
+    """With the summary: what the user calls the upper layer."""
+    lower_column: _builtins.str
+    """With the summary: what the user calls the lower layer."""
     @_builtins.property
     def progress(self) -> _common_pb2.Progress:
         """Alone in its message, before the summary."""
@@ -1207,10 +1213,12 @@ class LandscapeResponse(_message.Message):
         progress: _common_pb2.Progress | None = ...,
         summary: Global___InsightSummary | None = ...,
         cores: Global___CoreColumns | None = ...,
+        upper_column: _builtins.str = ...,
+        lower_column: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["cores", b"cores", "progress", b"progress", "summary", b"summary"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cores", b"cores", "progress", b"progress", "summary", b"summary"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cores", b"cores", "lower_column", b"lower_column", "progress", b"progress", "summary", b"summary", "upper_column", b"upper_column"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -6,10 +6,11 @@ from tiecore.core.answers import LocalOrigin
 from tiecore.core.arrays import Ints
 from tiecore.core.groups.ranking import find_groups
 from tiecore.core.insight.grouping import core_flags, find_communities, find_tree
+from tiecore.core.insight.nearest import vertex_id
 from tiecore.core.insight.profiling import find_profile, without_near_copies
 from tiecore.core.insight.suggesting import find_suggestions
 from tiecore.core.insight.survey import Survey
-from tiecore.core.insight.vertices import find_standing, rank_vertices, vertex_id
+from tiecore.core.insight.vertices import find_standing, rank_vertices
 from tiecore.core.job import Job
 from tiecore.core.labels import Label
 from tiecore.core.results.choices import Landscape, Suggestions
@@ -84,7 +85,7 @@ def locate(
 
 def landscape(snapshot: Snapshot, job: Job, budget_seconds: float) -> Landscape:
     survey = Survey(snapshot.engine, budget_seconds, job)
-    return Landscape(survey.cores(), survey.sampled)
+    return Landscape(survey.cores(), survey.sampled, (snapshot.upper.column, snapshot.lower.column))
 
 
 def suggest(

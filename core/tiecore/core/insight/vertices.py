@@ -6,16 +6,12 @@ from tiecore.core import planner
 from tiecore.core.algorithms.online import peel
 from tiecore.core.arrays import Ints
 from tiecore.core.engine import Engine
-from tiecore.core.errors import UnknownLabelError
 from tiecore.core.insight.grouping import core_flags, find_communities, sweep_row
 from tiecore.core.insight.kernels.ties import ties_of
 from tiecore.core.job import Job
 from tiecore.core.kernels.subgraphs import by_rising
-from tiecore.core.labels import LabelTable, position
 from tiecore.core.results.standings import Standing
 from tiecore.core.runs import Runs
-
-_LABEL_SHOWN = 80
 
 
 def rank_vertices(engine: Engine, alpha: int, beta: int, job: Job) -> list[tuple[Ints, Ints]]:
@@ -81,14 +77,3 @@ def _bisect_tau_max(engine: Engine, own: int, alpha: int, beta: int, job: Job) -
         else:
             high = tau - 1
     return low
-
-
-def vertex_id(label: str, layer: str, tables: dict[str, LabelTable]) -> int:
-    """The position of a label in its layer."""
-    if (found := position(label, tables[layer].values)) is not None:
-        return found
-    other = "lower" if layer == "upper" else "upper"
-    cure = f"it is on the {other} layer"
-    if position(label, tables[other].values) is None:
-        cure = "labels must match exactly, with their case and spaces"
-    raise UnknownLabelError(f"no {layer} vertex has the label {label[:_LABEL_SHOWN]!r}; {cure}")

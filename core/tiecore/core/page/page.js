@@ -28,7 +28,7 @@ function element(tag, properties, ...children) {
 
 // A row whose first `texts` cells are text, and whose others are numbers.
 function row(tag, texts, cells) {
-  const kind = (cell, at) => (at >= texts ? "number" : cell.length <= SHORT_TEXT ? "short" : "");
+  const kind = (cell, at) => `${at >= texts ? "number" : ""} ${cell.length <= SHORT_TEXT ? "short" : ""}`;
   return element("tr", {}, ...cells.map((cell, at) => element(tag, { className: kind(cell, at) }, cell)));
 }
 
@@ -109,7 +109,7 @@ function addGroup(group, ranking) {
     ...group.sides.map((side) => figure(side.labels.length)),
     figure(group.edges),
     chance(group.expected),
-    figure(group.score) + (group.beyondChance ? "" : " (may be chance)"),
+    (group.beyondChance ? "" : "(no more than chance) ") + group.score.toFixed(1),
   ]);
   const tables = group.sides.map((side, at) => memberTable(side, content.columns[at]));
   const section = element(

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 from matplotlib import font_manager, rcParams
 from matplotlib.figure import Figure
@@ -12,6 +13,9 @@ from tiecore.core.writing.escaping import shorten
 
 # These two stay apart in grey and for the colour-blind.
 BLUE, ORANGE = "#12467f", "#f2a33c"
+
+# Keeps a dollar sign in a label from starting a formula.
+PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _LABEL_LENGTH = 26
 

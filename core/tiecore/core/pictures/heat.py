@@ -1,6 +1,7 @@
 """The landscape as heat maps."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,12 +11,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from tiecore.core.arrays import Longs
-from tiecore.core.pictures.canvas import Picture, compact, notice
+from tiecore.core.pictures.canvas import PLAIN_TEXT, Picture, compact, drawable, notice
 
 _PANELS_ACROSS = 3
 
 
-def draw_landscape(axes: Sequence[Longs], sizes: Longs, sampled: bool) -> Figure:
+def draw_landscape(
+    axes: Sequence[Longs], sizes: Longs, sampled: bool, columns: Sequence[str]
+) -> Figure:
     """`sizes[i, j, k]` is the core at the i-th alpha, j-th beta and k-th tau of `axes`."""
     if not sizes.any():
         return notice("No core has τ ≥ 1, since the graph has no butterfly.")
@@ -27,12 +30,14 @@ def draw_landscape(axes: Sequence[Longs], sizes: Longs, sampled: bool) -> Figure
     least, most = int(sizes[sizes > 0].min()), int(sizes.max())
     scale = LogNorm(least, most) if most > 15 * least else Normalize(least - 1, most)
     panels = [figure.add_subplot(down, across, at + 1) for at in range(len(taus))]
+    (upper, lower), families = drawable(columns)
+    style: dict[str, Any] = {"fontsize": 9, "fontfamily": families, **PLAIN_TEXT}
     for at, panel in enumerate(panels):
         cells = _draw_panel(panel, sizes[:, :, at], scale)
         panel.set_xticks(range(len(betas)), list(map(str, betas)), fontsize=8)
         panel.set_yticks(range(len(alphas)), list(map(str, alphas)), fontsize=8)
-        panel.set_xlabel("β (strong ties of a lower vertex)", fontsize=9)
-        panel.set_ylabel("α (of an upper vertex)", fontsize=9)
+        panel.set_xlabel(f"β: strong ties per {lower} vertex", **style)
+        panel.set_ylabel(f"α: per {upper} vertex", **style)
         panel.set_title(f"τ = {taus[at]:,}")
     ticks = (
         LogLocator(subs=(1, 2, 5)) if isinstance(scale, LogNorm) else MaxNLocator(6, integer=True)

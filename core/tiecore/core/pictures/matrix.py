@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tiecore.core.arrays import Ints, Longs
 from tiecore.core.labels import Labels, vertices_of
-from tiecore.core.pictures.canvas import BLUE, ORANGE, Picture, drawable, notice
+from tiecore.core.pictures.canvas import BLUE, ORANGE, PLAIN_TEXT, Picture, drawable, notice
 from tiecore.core.runs import LAYERS, Runs
 
 # Beyond this many vertices on a layer, neighbours share a cell, so that each cell stays visible.
@@ -106,17 +106,21 @@ def _frame(panel: Axes, groups: Runs) -> None:
 
 def _name(axis: Axis, labels: Labels, places: Longs, ends: Ints, layer: str) -> None:
     """Name each vertex and rule the cells; without room for that, name those with most ties."""
-    title = f"{len(labels):,} {layer} {'vertices' if len(labels) > 1 else 'vertex'}"
+    (column,), families = drawable([labels.column or layer])
+    title = f"{len(labels):,} {column} {'vertices' if len(labels) > 1 else 'vertex'}"
     if len(labels) > _MOST_NAMED:
         named = _spaced(np.argsort(-np.bincount(ends), kind="stable"), places)
-        axis.set_label_text(f"{title}; some of the best connected are named")
+        title += "; some of the best connected are named"
     else:
         named = list(range(len(labels)))
-        axis.set_label_text(title)
         axis.set_ticks(np.arange(len(labels) + 1), minor=True)
         axis.set_tick_params(which="both", length=0)
         axis.grid(which="minor", color="white", linewidth=0.6)
-    texts, families = drawable([labels[at] for at in named])
+    axis.set_label_text(title, fontfamily=families, **PLAIN_TEXT)
+    names = labels.names or [""] * len(labels)
+    texts, families = drawable(
+        [f"{labels[at]} {names[at]}" if names[at] else labels[at] for at in named]
+    )
     is_short = len(named) == len(labels) and max(map(len, texts)) * len(texts) < _LINE_LENGTH
     axis.set_ticks(
         places[named] + 0.5,
@@ -124,8 +128,7 @@ def _name(axis: Axis, labels: Labels, places: Longs, ends: Ints, layer: str) -> 
         fontfamily=families,
         fontsize=8,
         rotation=0 if layer == "upper" or is_short else 90,
-        parse_math=False,
-        usetex=False,
+        **PLAIN_TEXT,
     )
 
 

@@ -28,6 +28,7 @@ class Landscape(Table):
 
     Attributes:
         sampled: Whether only some parameters were looked at. Each row is exact all the same.
+        columns: What the upper and the lower layer are called.
 
     Example:
         >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
@@ -36,9 +37,10 @@ class Landscape(Table):
         (4, False)
     """
 
-    def __init__(self, cores: Numbers, sampled: bool) -> None:
+    def __init__(self, cores: Numbers, sampled: bool, columns: tuple[str, str]) -> None:
         self._cores = cores
         self.sampled = sampled
+        self.columns = columns
 
     def size(self, alpha: int, beta: int, tau: int) -> int:
         """The size of one core.
@@ -88,7 +90,8 @@ class Landscape(Table):
         from tiecore.core.pictures.heat import draw_landscape
 
         axes = self._axes()
-        return pictures.save(draw_landscape(axes, self._sizes_at(axes), self.sampled), path)
+        figure = draw_landscape(axes, self._sizes_at(axes), self.sampled, self.columns)
+        return pictures.save(figure, path)
 
     def __len__(self) -> int:
         return len(self._cores["tau"])

@@ -10,13 +10,13 @@ from tiecore.core.algorithms.counting import count_among
 from tiecore.core.groups.found import FoundGroups
 from tiecore.core.job import Job
 from tiecore.core.kernels.subgraphs import from_pairs
-from tiecore.core.labels import Labels
 from tiecore.core.page import assembly, bitmap
 from tiecore.core.results.edge_tables import Edges
 from tiecore.core.results.origins import Origin
 from tiecore.core.results.tabular import Table
 from tiecore.core.runs import LAYERS
-from tiecore.core.writing import Columns
+from tiecore.core.writing import Columns, write_rows
+from tiecore.core.writing.destination import Output
 from tiecore.core.writing.escaping import printable, shorten
 
 FIGURES = ("edge_count", "density", "expected_edges", "score", "beyond_chance")
@@ -33,6 +33,10 @@ class MemberTable(Table):
 
     def __len__(self) -> int:
         return sum(map(len, self._found.ids.values()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        origin = self._origin.kept(self._found.ids["upper"], self._found.ids["lower"])
+        return type(self), (self._found, origin, self._first_place)
 
     def _columns(self) -> Columns:
         found = self._found
@@ -55,9 +59,13 @@ class MemberTable(Table):
         columns["layer"] = [titles[layer] for layer in columns["layer"]]
         return columns
 
+    def _write(self, output: Output, format: str, exact_csv: bool) -> int:
+        if format == "table":
+            return write_rows(self._overview(), format, output)
+        return super()._write(output, format, exact_csv)
+
     def _names(self, layer: str) -> list[str] | None:
-        names = self._origin.tables[layer].names
-        return None if names is None else list(map(str, Labels(names, self._found.ids[layer])))
+        return self._origin.labels(layer, self._found.ids[layer]).names
 
     def _title(self) -> str:
         return f"Members of groups: {len(self):,}"
@@ -130,15 +138,16 @@ class Group(MemberTable):
         Example:
             >>> graph = tiecore.Graph.from_edges(list("aaabbbccc"), list("xyzxyzxyz"))
             >>> print(graph.groups(rank="density")[0].explain())
-            3 upper × 3 lower, with 9 edges: 100% of all pairs. Chance would give 9. Members this
-            active could have so many by chance. Score 6.9.
+            3 upper × 3 lower, with 9 edges: 100% of all pairs. That is no more than chance, which
+            gives members this active 9. Score 6.9.
         """
-        verdict = "Members this active could have so many by chance."
-        if self.beyond_chance:
-            verdict = f"That is {_rounded(self.edge_count / self.expected_edges)} times as many."
+        expected, lift = map(_rounded, (self.expected_edges, self.edge_count / self.expected_edges))
+        verdict = f"That is {lift} times the {expected} that chance would give"
+        if not self.beyond_chance:
+            verdict = f"That is no more than chance, which gives members this active {expected}"
         return (
             f"{self._shape()}, with {self.edge_count:,} edges: {self.density:.0%} of all pairs."
-            f" Chance would give {_rounded(self.expected_edges)}. {verdict} Score {self.score:.1f}."
+            f" {verdict}. Score {self.score:,.1f}."
         )
 
     def _shape(self) -> str:

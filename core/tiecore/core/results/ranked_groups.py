@@ -20,7 +20,8 @@ from tiecore.core.results.group import (
 )
 from tiecore.core.results.origins import Origin
 from tiecore.core.results.tabular import Table
-from tiecore.core.writing import ROW_FORMATS, Columns
+from tiecore.core.runs import LAYERS
+from tiecore.core.writing import ROW_FORMATS, Columns, write_rows
 from tiecore.core.writing.destination import Output, write_text
 
 GROUP_FORMATS = (*ROW_FORMATS, "html")
@@ -58,7 +59,13 @@ class Groups(Table, Sequence[Group]):
     def __init__(self, found: FoundGroups, origin: Origin, rank: str) -> None:
         self._found, self._origin = found, origin
         self._groups = [Group(one, origin, place) for place, one in enumerate(found.split(), 1)]
+        self._graph_sizes = [len(table) for table in origin.tables.values()]
         self.rank = rank
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        origin = self._origin.kept(self._found.ids["upper"], self._found.ids["lower"])
+        state = {"_graph_sizes": self._graph_sizes, "revision": self.revision}
+        return Groups, (self._found, origin, self.rank), state
 
     def __len__(self) -> int:
         return len(self._groups)
@@ -111,13 +118,15 @@ class Groups(Table, Sequence[Group]):
         return list(map(document_of, self))
 
     def _write(self, output: Output, format: str, exact_csv: bool) -> int:
+        if format == "table":
+            return write_rows(self._overview(), format, output)
         if format != "html":
             return super()._write(output, format, exact_csv)
         upper, lower = layer_titles(self._origin).values()
-        sizes = [len(table) for table in self._origin.tables.values()]
+        sizes = self._graph_sizes
         content = {
-            "title": f"Groups of {upper} and {lower}",
-            "summary": f"{self._title()}. The graph has {sizes[0]:,} {upper} and"
+            "title": "Groups" if (upper, lower) == LAYERS else f"Groups of {upper} and {lower}",
+            "summary": f"{self._title()}. The whole graph is {sizes[0]:,} {upper} ×"
             f" {sizes[1]:,} {lower}.",
             "score": _SCORES[self.rank],
             "columns": [upper, lower],

@@ -129,15 +129,22 @@ def _decode_membership(
     return membership_of(own, layer, (alpha, beta), standing, origin)
 
 
-def _encode_cores(found: Landscape | Suggestions, reply: Reply) -> Iterator[Fields]:
-    yield summary_of(found)
+def _encode_landscape(found: Landscape, reply: Reply) -> Iterator[Fields]:
+    upper, lower = found.columns
+    return _encode_cores(found, reply, upper_column=upper, lower_column=lower)
+
+
+def _encode_cores(found: Landscape | Suggestions, reply: Reply, **first: str) -> Iterator[Fields]:
+    yield summary_of(found) | first
     sent = pb.CoreColumns.DESCRIPTOR.fields_by_name
     cores = {name: np.asarray(cells) for name, cells in columns_of(found).items() if name in sent}
     yield from reply.numbers(cores, "cores")
 
 
 def _decode_landscape(responses: Responses, origin: Origin, **_: Any) -> Landscape:
-    return Landscape(_decode_cores(responses), responses[0].summary.sampled)
+    first = responses[0]
+    columns = first.upper_column, first.lower_column
+    return Landscape(_decode_cores(responses), first.summary.sampled, columns)
 
 
 def _decode_suggestions(responses: Responses, origin: Origin, **_: Any) -> Suggestions:
@@ -172,6 +179,6 @@ WIRES = {
     "community_tree": Wire(pb, "CommunityTree", _encode_communities, _decode_tree),
     "profile": Wire(pb, "Profile", _encode_communities, _decode_profile),
     "locate": Wire(pb, "Locate", _encode_membership, _decode_membership),
-    "landscape": Wire(pb, "Landscape", _encode_cores, _decode_landscape),
+    "landscape": Wire(pb, "Landscape", _encode_landscape, _decode_landscape),
     "suggest": Wire(pb, "Suggest", _encode_cores, _decode_suggestions),
 }

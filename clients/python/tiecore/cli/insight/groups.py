@@ -14,8 +14,7 @@ from tiecore.cli.source import add_source_arguments
 from tiecore.core.errors import InvalidArgumentError
 from tiecore.core.groups.found import RANKS
 from tiecore.core.results.ranked_groups import GROUP_FORMATS
-from tiecore.core.results.tabular import overview_of, title_of
-from tiecore.core.writing import write_rows
+from tiecore.core.results.tabular import title_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,16 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    format = output_format(args)
-    if args.members and format == "html":
+    if args.members and output_format(args) == "html":
         raise InvalidArgumentError("the page always has the members; leave out --members")
     with options.answer(args, "groups", args.top, args.rank) as groups:
         note(title_of(groups))
         if not groups and args.rank == "surprise":
             note("--rank density lists the densest groups, also those that chance explains")
-        table = groups.members() if args.members else groups
-        if format == "table":
-            write_rows(overview_of(table), "table", args.output)
-        else:
-            options.write_table(table, args)
+        options.write_table(groups.members() if args.members else groups, args)
     return 0
