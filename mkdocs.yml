@@ -73,6 +73,7 @@ nav:
       - docs/guides/cluster-builds.md
   - Server:
       - docs/server/operations.md
+      - docs/server/data-folder.md
       - docs/server/python-client.md
       - docs/server/other-languages.md
       - Go: clients/go/README.md
@@ -88,5 +89,6 @@ nav:
       - docs/measurements/performance.md
       - docs/measurements/effectiveness.md
   - Development:
+      - docs/development/architecture.md
       - docs/development/contributing.md
       - clients/conformance/README.md
