@@ -9,6 +9,7 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tiecore.core.graph import snapshot_of
 from tiecore.core.loading import read_graph
 from tiecore.core.reading import ReadOptions
 
@@ -21,7 +22,7 @@ def read(content, limits=None, **options):
     """A file's edges as a set of label pairs, and the report."""
     data = content.encode() if isinstance(content, str) else content
     graph, report = read_graph(data, ReadOptions(**options), name="sample", limits=limits)
-    found = graph._edge_list()
+    found = snapshot_of(graph).edge_list()
     upper, lower = found.upper_labels.to_pylist(), found.lower_labels.to_pylist()
     pairs = {(upper[u], lower[v]) for u, v in zip(found.upper, found.lower, strict=True)}
     assert (len(upper), len(lower)) == tuple(len(set(side)) for side in zip(*pairs, strict=True))

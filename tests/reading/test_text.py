@@ -137,7 +137,6 @@ def test_overrides(text, options, expected):
         ("user,item\n", {}, "only a header"),
         ("Kunde,Ware\n", {}, "only a header"),
         ("0 1 2\n1 2\n2 1 2 3 4\n3 5 6 7\n", {}, "adjacency list"),
-        ('"user" "item"\n"1" 5 7\n"2" 5 8\n', {}, "line 2: .*--columns 2,3 --skip-rows 1"),
         ("user,item\na,x\nDoe, J,x\na,y\n", {}, "line 3: 3 fields"),
         ("user item\nann green tea\nbob green tea\n", {}, "line 2: 3 fields"),
         ('a,x\r"b,y\ra,z\r"c",x\r', {}, "line 2: a quote"),

@@ -9,14 +9,15 @@ from pathlib import PurePath
 from typing import IO, Any
 
 import numpy as np
+import pyarrow as pa
 
 from tiecore.core.errors import InvalidArgumentError
 from tiecore.core.graph import Graph
 from tiecore.core.job import Job
 from tiecore.core.labels import Labels
 from tiecore.core.parameters import check_query
-from tiecore.core.reading.file_rows import Mask, Reading, Rows
-from tiecore.core.reading.opening.sources import Source, name_of, naming
+from tiecore.core.reading.file_rows import Mask, Reading, Rows, not_row_shaped
+from tiecore.core.reading.opening.sources import Source, listing, name_of, naming
 from tiecore.core.reading.read_options import ReadLimits, ReadOptions
 from tiecore.core.reading.read_report import FilterReport
 from tiecore.core.reading.stages import read_source
@@ -26,11 +27,13 @@ from tiecore.core.writing.escaping import printable
 
 Output = str | os.PathLike[str]
 
-_PACKED = (".gz", ".bz2", ".xz", ".zip")
+_PACKED = (".gz", ".bz2", ".xz", ".zst", ".zip")
 _SUFFIXES = {
     "Parquet": (".parquet", ".pq"),
+    "Feather": (".feather", ".arrow", ".arrows", ".ipc"),
     "xlsx": (".xlsx",),
     "JSON Lines": (".jsonl", ".ndjson", ".json"),
+    "JSON": (".json",),
     "Matrix Market": (".mtx",),
     "text": (".csv", ".tsv"),
     "an archive": (".tar", ".tgz"),
@@ -53,11 +56,14 @@ def filter_file(
     `output` is a path, compressed if its name says so, or "-" for standard output.
     """
     query = check_query(alpha, beta, tau)
-    _refuse_overwriting(source, output)
     name, job = name_of(source), job or Job()
     reading = Reading(options or ReadOptions(), ReadLimits(), job)
     with naming(name):
+        for _, one in listing(source, reading):
+            _refuse_overwriting(one, output)
         selection = read_source(source, reading)
+        if selection.split is not None:
+            raise not_row_shaped("a file with several labels in a cell")
         selection.rows.check_writable()
         _check_format(selection.rows, output)
         graph = Graph(selection.edge_list())
@@ -71,10 +77,9 @@ def filter_file(
     keep[0] |= selection.header
     with naming(name), _opened(output, selection.rows.encoding) as file:
         selection.rows.write(keep, file)
-    report = selection.report(name, graph.edge_count, reading.notes)
-    return FilterReport(
-        kept, int(selection.usable.sum()) + report.incomplete + report.below_min, report
-    )
+    report = selection.report(name, graph.edge_count)
+    left_out = report.incomplete + report.below_min + report.outside
+    return FilterReport(kept, int(selection.usable.sum()) + left_out, report)
 
 
 class _Flag:
@@ -108,13 +113,13 @@ def _refuse_overwriting(source: Source, output: Output) -> None:
 
 
 def _check_format(rows: Rows, output: Output) -> None:
-    if rows.format in ("Parquet", "xlsx") and is_terminal(output):
+    if rows.format in ("Parquet", "Feather", "xlsx") and is_terminal(output):
         raise InvalidArgumentError(f"{rows.format} is binary; write it to a file with -o FILE")
     path = PurePath(os.fspath(output).lower())
     suffix = PurePath(path.stem).suffix if path.suffix in _PACKED else path.suffix
     own = rows.format if rows.format in _SUFFIXES else "text"
     named = next((kind for kind, suffixes in _SUFFIXES.items() if suffix in suffixes), own)
-    if named != own:
+    if named != own and suffix not in _SUFFIXES[own]:
         raise InvalidArgumentError(
             f"rows are kept in their own format, here {rows.format}, but {output} is named like"
             f" {named}; end its name in {_SUFFIXES[own][0]}"
@@ -150,6 +155,11 @@ def _packing(file: IO[bytes], path: PurePath) -> Iterator[Any]:
     elif suffix == ".gz":
         with gzip.GzipFile(path.stem, "wb", 6, file, mtime=0) as packed:
             yield packed
+    elif suffix == ".zst":
+        buffer = pa.BufferOutputStream()
+        with pa.CompressedOutputStream(buffer, "zstd") as stream:
+            yield stream
+        file.write(buffer.getvalue())
     elif suffix in _PACKED:
         with (bz2.open if suffix == ".bz2" else lzma.open)(file, "wb") as stream:
             yield stream

@@ -1,5 +1,6 @@
 """The rows of a data frame that lie in a core."""
 
+import warnings
 from typing import Any, TypeVar
 
 import numpy as np
@@ -7,13 +8,15 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from tiecore.core.arrays import Ints, to_arrow
-from tiecore.core.errors import InvalidArgumentError
+from tiecore.core.errors import InvalidArgumentError, ReadWarning
 from tiecore.core.graph import Graph
-from tiecore.core.interop.from_frames import Columns, end_columns
+from tiecore.core.interop.from_frames import Columns, end_columns, frame_doubts
 from tiecore.core.interop.from_sequences import edges_from_columns, is_instance
 from tiecore.core.job import Cancel, OnProgress
 from tiecore.core.labels import Labels
 from tiecore.core.parameters import check_query
+from tiecore.core.reading.edges.doubts import Told
+from tiecore.core.reading.formats.arrow_values import kept_rows
 
 Frame = TypeVar("Frame")
 
@@ -46,6 +49,8 @@ def filter(
     if not keep.all():
         upper, lower = upper.filter(to_arrow(keep)), lower.filter(to_arrow(keep))
     edges = edges_from_columns(upper, lower, names)
+    for note in frame_doubts(edges, frame.shape[1], Told(columns is not None, layout=False)):
+        warnings.warn(note, ReadWarning, stacklevel=2)
     core = Graph(edges).query(alpha, beta, tau, progress=progress, cancel=cancel)
     keep[keep.copy()] = _inside(core.upper, edges.upper_labels, edges.upper) & _inside(
         core.lower, edges.lower_labels, edges.lower
@@ -80,4 +85,6 @@ def _inside(members: Labels, labels: pa.Array, ends: Ints) -> NDArray[np.bool_]:
 def _rows(frame: Any, keep: NDArray[np.bool_]) -> Any:
     if is_instance(frame, "pandas", "DataFrame"):
         return frame.take(np.flatnonzero(keep))
-    return frame.filter(keep if is_instance(frame, "polars", "DataFrame") else to_arrow(keep))
+    return (
+        frame.filter(keep) if is_instance(frame, "polars", "DataFrame") else kept_rows(frame, keep)
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -64,12 +64,28 @@ class Graph(View):
         return cls(edges_from_sequences(upper, lower))
 
     @classmethod
-    def from_frame(cls, frame: Any, columns: tuple[str | int, str | int] | None = None) -> Graph:
-        """A graph with an edge for each row of a table.
+    def from_frame(
+        cls,
+        frame: Any,
+        columns: tuple[str | int, str | int] | None = None,
+        *,
+        layout: str | None = None,
+        split: str | None = None,
+        names: Mapping[Any, str | int] | str | None = None,
+        strict: bool = False,
+    ) -> Graph:
+        """A graph with an edge for each row of a table, or for each label in a cell's list.
+
+        What is doubtful becomes a `ReadWarning`, and stays in `notes`.
 
         Args:
             frame: A pandas, polars or Arrow table.
             columns: The upper and the lower layer's column. The default is the first two.
+            layout: "edges", "matrix", "lists" or "baskets", as for `tiecore.read`. A pandas index
+                that has a name, or holds text, names the rows.
+            split: What separates several labels in a cell of the lower column.
+            names: For a layer's column, another to show beside its labels, as in {"sku": "title"}.
+            strict: Refuse a table that would get a note.
 
         Returns:
             The graph.
@@ -84,7 +100,9 @@ class Graph(View):
         """
         from tiecore.core.interop import edges_from_frame
 
-        return cls(edges_from_frame(frame, columns))
+        return cls(
+            edges_from_frame(frame, columns, layout=layout, split=split, names=names, strict=strict)
+        )
 
     @classmethod
     def from_matrix(cls, matrix: Any) -> Graph:

@@ -26,6 +26,23 @@ _BAD_INPUT = (
 )
 
 
+class _Once(argparse.Action):
+    """Stores a value. A second, different one is refused, where argparse would drop the first."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option: str | None = None) -> None:
+        if option is not None:
+            given = " ".join([option, *([] if self.nargs == 0 else [str(values)])])
+            values = not option.startswith("--no-") if self.nargs == 0 else values
+            earlier, value = parser.given.setdefault(self.dest, (given, values))
+            if value != values:
+                parser.error(f"{given} would drop {earlier}; give only one of them")
+        setattr(namespace, self.dest, values)
+
+
+class _OnceOrNot(_Once, argparse.BooleanOptionalAction):
+    """The same for a pair such as --header and --no-header."""
+
+
 class Parser(argparse.ArgumentParser):
     """Refuses in one line, and takes no abbreviations, which a new option could break."""
 
@@ -37,6 +54,14 @@ class Parser(argparse.ArgumentParser):
             allow_abbrev=False,
             **more,
         )
+        self.given: dict[str, tuple[str, Any]] = {}
+        self.register("action", None, _Once)
+        self.register("action", "store", _Once)
+        self.register("action", argparse.BooleanOptionalAction, _OnceOrNot)
+
+    def parse_known_args(self, *arguments: Any, **more: Any) -> Any:
+        self.given.clear()
+        return super().parse_known_args(*arguments, **more)
 
     def error(self, message: str) -> NoReturn:
         raise errors.InvalidArgumentError(f"{message} (see `{self.prog} --help`)")

@@ -9,7 +9,14 @@ import argparse
 
 from tiecore.cli.output import check_destination, counted, note
 from tiecore.cli.progress import progress_bar
-from tiecore.cli.reading import add_read_arguments, is_saved_graph, read_options
+from tiecore.cli.reading import (
+    add_more_files,
+    add_read_arguments,
+    files_of,
+    is_saved_graph,
+    read_options,
+    tell,
+)
 from tiecore.cli.source import add_core_arguments
 from tiecore.core.errors import InvalidArgumentError
 from tiecore.core.file_filter import filter_file
@@ -20,6 +27,7 @@ from tiecore.core.reading import ReadOptions
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a file of edges, or - for standard input")
+    add_more_files(parser)
     add_core_arguments(parser)
     parser.add_argument(
         "-o", "--output", metavar="OUT", default="-", help="default: standard output"
@@ -36,7 +44,9 @@ def run(args: argparse.Namespace) -> int:
         )
     options = ReadOptions(**read_options(args))
     with progress_bar() as progress:
-        report = filter_file(args.file, args.output, *query, options, job=Job(progress))
-    note(str(report.read))
+        report = filter_file(
+            files_of(args.file, args), args.output, *query, options, job=Job(progress)
+        )
+    tell(report.read)
     note(f"kept {report.kept:,} of {counted(report.rows, 'row')}")
     return 0

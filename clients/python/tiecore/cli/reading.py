@@ -3,16 +3,17 @@
 import argparse
 import csv
 import os
+from functools import partial
 from typing import Any
 
 from tiecore.cli.connection import given, refuse
-from tiecore.cli.output import note
+from tiecore.cli.output import is_same_file, note
 from tiecore.cli.progress import progress_bar
-from tiecore.core.errors import ReadError, StorageError
+from tiecore.core.errors import InvalidArgumentError, ReadError, StorageError
 from tiecore.core.graph import Graph, load
 from tiecore.core.job import Job
 from tiecore.core.loading import read_graph
-from tiecore.core.reading import FORMATS, ReadOptions
+from tiecore.core.reading import FORMATS, LAYOUTS, ReadOptions, ReadReport
 
 READ_OPTIONS = (
     "columns",
@@ -27,6 +28,17 @@ READ_OPTIONS = (
     "quote",
     "member",
     "sheet",
+    "escape",
+    "layout",
+    "split",
+    "missing",
+    "names",
+    "keep_types",
+    "time",
+    "since",
+    "until",
+    "time_format",
+    "time_zone",
 )
 
 
@@ -38,8 +50,20 @@ def add_read_arguments(parser: argparse.ArgumentParser) -> None:
         type=_columns,
         help="the upper and the lower layer, by name or position from 1 (default: the first two)",
     )
-    add("--min-value", metavar="COLUMN=X", type=_min_value, help="keep rows with at least X there")
-    add("--strict", action="store_true", default=None, help="refuse incomplete rows")
+    flag = partial(add, action="store_true", default=None)
+    each = partial(add, action="append")
+    each("--names", metavar="A=C", type=_names, help="show column C beside the labels of column A")
+    add("--layout", choices=LAYOUTS, metavar="LAYOUT", help=f"what a row is: {', '.join(LAYOUTS)}")
+    add("--split", metavar="SEP", help="what separates several labels in a cell of the lower layer")
+    each("--min-value", metavar="COLUMN=X", type=_min_value, help="keep rows with at least X there")
+    each("--missing", metavar="TEXT", help="skip rows with this in place of a label, such as NULL")
+    add("--time", metavar="COLUMN", help="the column of the rows' times")
+    add("--since", metavar="WHEN", help="keep rows from this time on: ISO 8601 or Unix time")
+    add("--until", metavar="WHEN", help="keep rows before this time")
+    add("--time-format", metavar="FORM", help="day-first, month-first, seconds, or a pattern")
+    add("--time-zone", metavar="ZONE", help="of times that name none (default: UTC)")
+    flag("--keep-types", help="keep integer ids as integers, not as text")
+    flag("--strict", help="refuse incomplete rows, and a file that would get a note")
     add("--input-format", choices=FORMATS, metavar="FORMAT", help=", ".join(FORMATS))
     add("--delimiter", metavar="TEXT", help="such as ';' or '::', or tab or spaces")
     add("--header", action=argparse.BooleanOptionalAction, help="whether row 1 names the columns")
@@ -47,8 +71,33 @@ def add_read_arguments(parser: argparse.ArgumentParser) -> None:
     add("--skip-rows", metavar="N", type=int, help="the number of lines above the table")
     add("--comment", metavar="CHARS", help="what starts a comment line; '' for nothing")
     add("--quote", metavar="CHAR", help="what quotes a field; '' for nothing")
-    add("--member", metavar="NAME", help="the file inside an archive")
+    add("--escape", metavar="CHAR", help="a backslash, if it escapes quotes; '' for nothing")
+    add("--member", metavar="NAME", help="the file, or a pattern, inside an archive or folder")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def add_more_files(parser: argparse.ArgumentParser) -> None:
+    """Any further files, after the first."""
+    parser.add_argument(
+        "more_files", nargs="*", default=[], metavar="MORE", help="further files of the same graph"
+    )
+
+
+def files_of(first: str, args: argparse.Namespace) -> str | list[str]:
+    """The file, or all the files of one graph."""
+    more, output = getattr(args, "more_files", []), getattr(args, "output", None)
+    for path in [first, *more] if more else ():
+        if is_saved_graph(path):
+            raise InvalidArgumentError(f"{path} is a saved graph, and cannot be joined with others")
+        if is_same_file(path, output):
+            raise InvalidArgumentError(f"-o {output} would overwrite an input; name another file")
+    return [first, *more] if more else first
+
+
+def tell(report: ReadReport) -> None:
+    """Say what was read, and what is doubtful about it."""
+    for line in report.lines():
+        note(line)
 
 
 def read_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -68,13 +117,14 @@ def is_saved_graph(path: str) -> bool:
 
 def open_file(path: str, args: argparse.Namespace) -> Graph:
     """A saved graph, or the graph in a file of edges, with a line on what was read."""
+    files = files_of(path, args)
     if is_saved_graph(path):
         refuse(args, READ_OPTIONS, f"is for a file of edges, and {path} is a saved graph")
         return _load(path)
     options = ReadOptions(**read_options(args))
     with progress_bar() as progress:
-        graph, report = read_graph(path, options, job=Job(progress))
-    note(str(report))
+        graph, report = read_graph(files, options, job=Job(progress))
+    tell(report)
     return graph
 
 
@@ -92,6 +142,15 @@ def _columns(text: str) -> tuple[str, str]:
             f"give two names or positions with a comma between, such as user,item, not {text!r}"
         )
     return names[0].strip(), names[1].strip()
+
+
+def _names(text: str) -> tuple[str, str]:
+    own, _, other = map(str.strip, text.partition("="))
+    if not own or not other:
+        raise argparse.ArgumentTypeError(
+            f"give a layer's column and the one to show, such as sku=title, not {text!r}"
+        )
+    return own, other
 
 
 def _min_value(text: str) -> tuple[str, float]:

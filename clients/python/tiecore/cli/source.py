@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from tiecore.cli.connection import SERVER_OPTIONS, add_server_arguments, open_client, refuse
-from tiecore.cli.reading import READ_OPTIONS, add_read_arguments, open_file
-from tiecore.core.errors import ReadError
+from tiecore.cli.reading import READ_OPTIONS, add_more_files, add_read_arguments, open_file
+from tiecore.core.errors import InvalidArgumentError, ReadError
 from tiecore.core.graph import Graph
 
 if TYPE_CHECKING:
@@ -19,8 +19,9 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "source",
         metavar="SOURCE",
-        help="a file of edges, - for standard input, a saved graph, or a name on the --server",
+        help="a file or folder, - for standard input, a saved graph, or a name on the --server",
     )
+    add_more_files(parser)
     add_read_arguments(parser)
     add_server_arguments(parser, optional=True)
 
@@ -38,6 +39,10 @@ def open_source(args: argparse.Namespace) -> Iterator["Graph | RemoteGraph"]:
     """The graph. Use a remote one's results inside the block: parts of them come on request."""
     if args.server is not None:
         refuse(args, READ_OPTIONS, "is for reading a file; give it to `tiecore upload` instead")
+        if args.more_files:
+            raise InvalidArgumentError(
+                f"--server takes one name, so leave out {args.more_files[0]}"
+            )
         with open_client(args) as client:
             yield client.graph(args.source)
         return

@@ -8,7 +8,14 @@ import argparse
 from tiecore.cli.connection import add_server_arguments, open_client
 from tiecore.cli.output import counted, note
 from tiecore.cli.progress import progress_bar
-from tiecore.cli.reading import add_read_arguments, is_saved_graph, open_file, read_options
+from tiecore.cli.reading import (
+    add_more_files,
+    add_read_arguments,
+    files_of,
+    is_saved_graph,
+    open_file,
+    read_options,
+)
 from tiecore.core.errors import GraphExistsError
 
 
@@ -16,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("name", metavar="NAME", help="the graph's name on the server")
     add("file", metavar="FILE", help="a file of edges, - for standard input, or a saved graph")
+    add_more_files(parser)
     add("--replace", action="store_true", help="replace a graph of that name, and its indexes")
     add_read_arguments(parser)
     add_server_arguments(parser)
@@ -28,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
             with progress_bar() as progress:
                 remote = client.upload(
                     args.name,
-                    args.file if saved is None else saved,
+                    files_of(args.file, args) if saved is None else saved,
                     replace=args.replace,
                     progress=progress,
                     **read_options(args),

@@ -1,7 +1,6 @@
 """A server's graphs, by name."""
 
 import os
-import sys
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Any, Generic, Self, TypeVar
@@ -9,12 +8,14 @@ from typing import Any, Generic, Self, TypeVar
 from tiecore.core.awaiting import call
 from tiecore.core.graph import Graph
 from tiecore.core.job import Cancel, Job, OnProgress
+from tiecore.core.loading import announce
 from tiecore.core.parameters import check_seconds
+from tiecore.core.reading.opening.sources import Source
 from tiecore.remote.channels import channel_credentials, parse_addresses
 from tiecore.remote.connection import Connection
 from tiecore.remote.exchanges import Ask, Exchange, T, Terms
 from tiecore.remote.remote_graph import GraphInfo, RemoteGraph, RemoteView, decode_info
-from tiecore.remote.uploads import Source, upload_requests
+from tiecore.remote.uploads import upload_requests
 from tiecore.v1 import graphs_pb2 as pb
 from tiecore.v1.convert.access import File, check_token
 from tiecore.v1.convert.records import check_name
@@ -193,16 +194,33 @@ class Client(ClientCalls[RemoteGraph]):
         Args:
             name: 1 to 100 ASCII letters, digits, "_", "-" and ".".
             source: A `Graph`, or a file for the server to read: a path, bytes or a binary stream.
+                A list of them, or a folder of part files, is one graph.
             replace: Replace the graph of this name, if there is one.
-            quiet: Leave out the line on standard error that says what was read.
-            options: Those of `tiecore.read`, such as `columns`.
+            quiet: Print nothing of what was read. Each note is then a `ReadWarning`.
+            progress: Called with a `Progress` as the data is sent.
+            cancel: A flag, such as a `threading.Event`, that stops the upload.
+            **options: Those of `tiecore.read`, such as `columns`.
+
+        Returns:
+            The graph on the server.
+
+        Raises:
+            ReadError: The file is missing, broken or ambiguous, or holds no edges.
+            GraphExistsError: The name is taken, and `replace` is not set.
+            LimitError: The graph passes one of the server's limits.
+
+        Example:
+            >>> with tiecore.connect(address) as client:
+            ...     data = b"user,item\\nann,tea\\nbob,tea\\n"
+            ...     client.upload("teas", data, replace=True, quiet=True).edge_count
+            2
         """
         check_name(name)
         first = pb.CreateGraphRequest(name=name, replace=bool(replace))
         with upload_requests(first, source, options, Job(progress)) as requests:
             response = self._connection.send(self._stub.CreateGraph, requests, cancel)
-        if response.read_report and not quiet:
-            print(response.read_report, file=sys.stderr)
+        report = response.read_report.replace("; note: ", "\nnote: ")
+        announce(report, response.notes, quiet=quiet or not report)
         return self._graph(name)
 
     def close(self) -> None:

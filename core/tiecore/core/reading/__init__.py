@@ -5,8 +5,16 @@ of `text` and `table`, and `edges` sorts those into header, edges and rows to sk
 them in turn.
 """
 
-from tiecore.core.reading.read_options import FORMATS, ReadLimits, ReadOptions
+from tiecore.core.reading.read_options import FORMATS, LAYOUTS, ReadLimits, ReadOptions
 from tiecore.core.reading.read_report import FilterReport, ReadReport
 from tiecore.core.reading.stages import read_source
 
-__all__ = ["FORMATS", "FilterReport", "ReadLimits", "ReadOptions", "ReadReport", "read_source"]
+__all__ = [
+    "FORMATS",
+    "LAYOUTS",
+    "FilterReport",
+    "ReadLimits",
+    "ReadOptions",
+    "ReadReport",
+    "read_source",
+]

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from tiecore.core.writing.escaping import printable
 
+_LONGEST_NAME = 1024
+
 
 @dataclass(frozen=True)
 class ReadReport:
@@ -17,9 +19,11 @@ class ReadReport:
         header: Whether a row named the columns; `None` if the format leaves no doubt.
         edges: Distinct edges.
         repeats: Rows that repeated an edge.
-        incomplete: Rows skipped for lack of a label or of the `min_value` column's value.
+        incomplete: Rows skipped for lack of a label, a time or a value for `min_value`.
         below_min: Rows left out by `min_value`.
-        notes: Anything else that was guessed or skipped.
+        outside: Rows left out by `since` and `until`.
+        remarks: Anything else that was guessed or skipped.
+        notes: What is doubtful, each with its cause and its cure.
     """
 
     name: str
@@ -30,9 +34,15 @@ class ReadReport:
     repeats: int
     incomplete: int
     below_min: int = 0
+    outside: int = 0
+    remarks: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
     def __str__(self) -> str:
+        return "; ".join(self.lines())
+
+    def lines(self) -> list[str]:
+        """What was read, and then each note."""
         shape = [self.format, "columns {} and {}".format(*self.columns)]
         if self.header is not None:
             shape.append("with a header" if self.header else "no header")
@@ -43,8 +53,11 @@ class ReadReport:
         ]
         if self.below_min:
             counts.append(f"{counted(self.below_min, 'row')} below the minimum left out")
-        parts = [", ".join(shape), ", ".join(counts), *self.notes]
-        return printable(f"read {self.name}: {'; '.join(parts)}")
+        if self.outside:
+            counts.append(f"{counted(self.outside, 'row')} outside the period left out")
+        parts = [", ".join(shape), ", ".join(counts), *self.remarks]
+        first = printable(f"read {self.name}: {'; '.join(parts)}")
+        return [first, *(f"note: {note}" for note in self.notes)]
 
 
 @dataclass(frozen=True)
@@ -60,11 +73,16 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def shown(text: str) -> str:
+def shown(text: str, longest: int = 40) -> str:
     """A piece of a file, quoted and cut short for a message."""
-    return repr(text if len(text) <= 40 else f"{text[:37]}...")
+    return repr(text if len(text) <= longest else f"{text[: longest - 3]}...")
+
+
+def named(name: str) -> str:
+    """The name of a file, a sheet or a column: whole, so that it can be pasted into an option."""
+    return shown(name, _LONGEST_NAME)
 
 
 def listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - 12:,} more" if len(names) > 12 else ""
-    return ", ".join(map(shown, names[:12])) + more
+    return ", ".join(map(named, names[:12])) + more

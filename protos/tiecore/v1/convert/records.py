@@ -9,9 +9,8 @@ from google.protobuf.descriptor import EnumDescriptor
 
 from tiecore.core.errors import InvalidArgumentError
 from tiecore.core.job import Progress
-from tiecore.core.reading import ReadOptions
 from tiecore.core.results.figures import IndexInfo, Stats
-from tiecore.v1 import common_pb2, graphs_pb2, indexes_pb2, queries_pb2
+from tiecore.v1 import common_pb2, indexes_pb2, queries_pb2
 
 if TYPE_CHECKING:
     from tiecore.core.learning.report import TrainReport
@@ -109,24 +108,3 @@ def decode_training(message: indexes_pb2.TrainReport) -> "TrainReport":
         key: message.mean_seconds[key] for key in order if key in message.mean_seconds
     }
     return TrainReport(**values)
-
-
-def encode_options(options: ReadOptions, file_name: str) -> graphs_pb2.FileOptions:
-    values = asdict(options)
-    values["columns"] = [str(column) for column in options.columns or ()]
-    if options.min_value is not None:
-        values["min_value"] = {"column": str(options.min_value[0]), "value": options.min_value[1]}
-    try:
-        return graphs_pb2.FileOptions(file_name=file_name, **values)
-    except (TypeError, ValueError) as error:
-        raise InvalidArgumentError(f"the reading options cannot be sent: {error}") from None
-
-
-def decode_options(message: graphs_pb2.FileOptions) -> ReadOptions:
-    values = {field.name: value for field, value in message.ListFields()}
-    values.pop("file_name", None)
-    if message.columns:
-        values["columns"] = tuple(message.columns)
-    if message.HasField("min_value"):
-        values["min_value"] = message.min_value.column, message.min_value.value
-    return ReadOptions(**values)

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -10,46 +11,53 @@ import pyarrow as pa
 from tiecore.core.arrays import Ints
 from tiecore.core.edge_list import EdgeList
 from tiecore.core.errors import InvalidArgumentError, LimitError
-from tiecore.core.graph import Graph
+from tiecore.core.graph import Graph, snapshot_of
 from tiecore.core.job import Job
 from tiecore.core.loading import read_graph
 from tiecore.core.reading import ReadLimits, ReadOptions
-from tiecore.server.calls import Call, Shared
+from tiecore.core.reading.opening.archives import File
+from tiecore.core.snapshot import Snapshot
+from tiecore.core.writing.escaping import printable
+from tiecore.server.calls import Call
 from tiecore.server.handlers.graphs import graph_info
 from tiecore.v1 import graphs_pb2 as pb
 from tiecore.v1.common_pb2 import LabelTables, PackedEdges
 from tiecore.v1.convert import columns
-from tiecore.v1.convert.records import decode_options
+from tiecore.v1.convert.file_options import decode_options
 
 # Roughly what making a graph takes at its peak, for each byte of text and for each edge.
 _PEAK_PER_BYTE = 3
 _PEAK_PER_EDGE = 48
+_MOST_FILES = 100_000
+_MOST_NOTES = 20
+_LONGEST_NOTE = 2000
 
 
 def create_graph(
     requests: Iterator[pb.CreateGraphRequest], call: Call
 ) -> Iterator[pb.CreateGraphResponse]:
-    shared, job = call.shared, Job(None, call)
+    job = Job(None, call)
     first = next(requests, pb.CreateGraphRequest())
     call.graph_name = first.name
-    shared.catalogue.check_room(first.name, first.replace)
+    call.catalogue.check_room(first.name, first.replace)
     with call.long():
-        graph, report = _receive(first, requests, shared).graph(job)
-        shared.memory.check(0)
-        entry = shared.catalogue.create(first.name, graph, first.replace, job)
-    yield pb.CreateGraphResponse(graph=graph_info(entry), read_report=report)
+        snapshot, report = _receive(first, requests, call).snapshot(job)
+        entry = call.catalogue.create(first.name, Graph(snapshot), first.replace, job)
+    notes = snapshot.notes if report else ()
+    yield pb.CreateGraphResponse(graph=graph_info(entry), read_report=report, notes=notes)
 
 
 class _Upload:
     """The pieces that have come so far, held to the limits as they come."""
 
-    def __init__(self, first: pb.CreateGraphRequest, shared: Shared) -> None:
-        self._shared = shared
+    def __init__(self, first: pb.CreateGraphRequest, call: Call) -> None:
+        self._call = call
         self._options: ReadOptions = decode_options(first.file)
         self._file_name = first.file.file_name or first.name
         self._forms = {"data"} if first.HasField("file") else set()
-        self._size = self._edge_count = 0
-        self._data = io.BytesIO()
+        self._notes = tuple(printable(note[:_LONGEST_NOTE]) for note in first.notes[:_MOST_NOTES])
+        self._size = self._edge_count = self._reserved = 0
+        self._files = [("", io.BytesIO())]
         self._ends: tuple[list[pa.Array], list[pa.Array]] = [], []
         self._labels: list[LabelTables] = []
         self._packed: list[PackedEdges] = []
@@ -57,9 +65,14 @@ class _Upload:
     def add(self, request: pb.CreateGraphRequest) -> None:
         self._size += request.ByteSize()
         self._check("upload_bytes", self._size, "the upload")
+        if request.HasField("next_file"):
+            self._forms.add("data")
+            self._files.append((request.next_file[:_LONGEST_NOTE], io.BytesIO()))
+            if len(self._files) > _MOST_FILES:
+                raise LimitError(f"an upload has up to {_MOST_FILES:,} files; join some of them")
         if data := request.data:
             self._forms.add("data")
-            self._data.write(data)
+            self._files[-1][1].write(data)
         if request.edges:
             self._forms.add("edges")
             self._edge_count += len(request.edges)
@@ -72,9 +85,9 @@ class _Upload:
                 f"the upload mixes {' and '.join(sorted(self._forms))}; send only one of them"
             )
         self._check("edges", self._edge_count, "the upload")
-        self._shared.memory.check(self._edge_count * _PEAK_PER_EDGE)
+        self._reserve(self._size + self._edge_count * _PEAK_PER_EDGE)
 
-    def graph(self, job: Job) -> tuple[Graph, str]:
+    def snapshot(self, job: Job) -> tuple[Snapshot, str]:
         """The graph, and for a file the line that says what was read."""
         if "data" in self._forms:
             return self._read_file(job)
@@ -89,7 +102,7 @@ class _Upload:
             graph = Graph(EdgeList(upper.values, lower.values, *ends, *shown))
         for layer in (graph.upper, graph.lower):
             self._check("label_bytes", columns.TextTable(layer.to_arrow()).longest, "a label")
-        return graph, ""
+        return replace(snapshot_of(graph), notes=self._notes), ""
 
     def _add_packed(self, labels: LabelTables, edges: PackedEdges) -> None:
         self._forms.add("packed_edges")
@@ -102,34 +115,41 @@ class _Upload:
         self._labels.append(labels)
         self._packed.append(edges)
 
-    def _read_file(self, job: Job) -> tuple[Graph, str]:
-        limits, memory = self._shared.limits, self._shared.memory
-        room = max(memory.room(), 0)
+    def _reserve(self, nbytes: int) -> None:
+        if nbytes > self._reserved:
+            self._call.reserve(nbytes)
+            self._reserved = nbytes
+
+    def _read_file(self, job: Job) -> tuple[Snapshot, str]:
+        limits, room = self._call.limits, max(self._call.memory_room(), 0)
         allowed = ReadLimits(limits.unpacked_bytes, limits.edges, limits.label_bytes)
         fitting = ReadLimits(
             min(limits.unpacked_bytes, room // _PEAK_PER_BYTE),
             min(limits.edges, room // _PEAK_PER_EDGE),
             limits.label_bytes,
+            lambda size, edges: self._reserve(max(size * _PEAK_PER_BYTE, edges * _PEAK_PER_EDGE)),
         )
+        files = [File(name, data.getvalue()) for name, data in self._files if name or data.tell()]
         try:
             graph, report = read_graph(
-                self._data.getvalue(), self._options, name=self._file_name, limits=fitting, job=job
+                files or b"", self._options, name=self._file_name, limits=fitting, job=job
             )
         except LimitError as error:
             flags = "--max-unpacked-bytes, --max-edges and --max-label-bytes"
-            lowered = "" if fitting == allowed else f", lowered to fit in {memory.describe()}"
+            lowered = "" if fitting == allowed else f", lowered to fit in {self._call.memory_limit}"
             raise LimitError(f"{error} (set on the server by {flags}{lowered})") from None
-        return graph, str(report)
+        report = replace(report, notes=self._notes + report.notes)
+        return replace(snapshot_of(graph), notes=report.notes), str(report)
 
     def _check(self, limit: str, amount: int, what: str) -> None:
-        if amount > getattr(self._shared.limits, limit):
-            raise LimitError(f"{what} passes {self._shared.limits.describe(limit)}")
+        if amount > getattr(self._call.limits, limit):
+            raise LimitError(f"{what} passes {self._call.limits.describe(limit)}")
 
 
 def _receive(
-    first: pb.CreateGraphRequest, rest: Iterator[pb.CreateGraphRequest], shared: Shared
+    first: pb.CreateGraphRequest, rest: Iterator[pb.CreateGraphRequest], call: Call
 ) -> _Upload:
-    upload = _Upload(first, shared)
+    upload = _Upload(first, call)
     for request in chain([first], rest):
         upload.add(request)
         if request.last:

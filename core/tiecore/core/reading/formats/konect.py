@@ -6,7 +6,7 @@ import numpy as np
 
 from tiecore.core.arrays import Ints
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.file_rows import Mask, Reading
+from tiecore.core.reading.file_rows import Mask, NoRowsError, Reading
 from tiecore.core.reading.opening.decoding import Text
 from tiecore.core.reading.read_options import ReadOptions
 from tiecore.core.reading.table.cells import numbers
@@ -35,6 +35,7 @@ def is_resaved(top: bytes, options: ReadOptions) -> bool:
 class KonectRows(DelimitedRows):
     format = "KONECT"
     names = ("upper", "lower", "weight", "time")
+    fixed_names = True
 
     def __init__(self, text: Text, reading: Reading) -> None:
         banner = BANNER.match(text.data)
@@ -48,11 +49,12 @@ class KonectRows(DelimitedRows):
         found = (r for r in records(text, 0, _DIALECT, reading.job) if r.cells and not r.comment)
         first = next(found, None)
         if first is None:
-            raise ReadError("it holds no rows")
+            raise NoRowsError
         width = min(len(first.cells), 64)
-        positions = choose(self.names, max(width, len(self.names)), reading.options)
+        positions = choose(self.names, max(width, len(self.names)), reading)
         events = [_WEIGHT, _TIME][: max(width - 2, 1)] if self._dynamic else []
         super().__init__(text, Layout(_DIALECT, first.start, width, positions + events), reading)
+        self.short = []
         self._events = self.columns[len(positions) :]
         self.columns = self.columns[: len(positions)]
 
@@ -72,5 +74,5 @@ class KonectRows(DelimitedRows):
         last = order[np.diff(edge, append=-1) != 0]
         standing = np.zeros_like(rows)
         standing[last] = events[0][last] >= 0
-        self._reading.note(f"dynamic, with {len(last) - standing.sum():,} removed edges left out")
+        self._reading.remark(f"dynamic, with {len(last) - standing.sum():,} removed edges left out")
         return standing

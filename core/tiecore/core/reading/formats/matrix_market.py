@@ -28,6 +28,7 @@ _MIRRORED = ("symmetric", "skew-symmetric", "hermitian")
 class MatrixRows(DelimitedRows):
     format = "Matrix Market"
     names = ("row", "column", "value")
+    fixed_names = True
 
     def __init__(self, text: Text, reading: Reading) -> None:
         banner = BANNER.match(text.data)
@@ -38,12 +39,13 @@ class MatrixRows(DelimitedRows):
         self._symmetry = next((word for word in words if word in _MIRRORED), None)
         self._size = _size_line(text, 2 if self._dense else 3, reading)
         width = next((_WIDTHS[word] for word in words if word in _WIDTHS), 3)
-        chosen = choose(self.names, min(width, 3), reading.options)
+        chosen = choose(self.names, min(width, 3), reading)
         if self._dense:
             width = max(width - 2, 1)
         taken = range(width if self._dense else max(*chosen, 1) + 1)
         super().__init__(text, Layout(_DIALECT, self._size.end, width, taken), reading)
         self._entry: Longs | None = None
+        self.short = []
         entries = self._dense_entries() if self._dense else self._listed_entries()
         if self._symmetry:
             entries = self._mirror(entries)
@@ -66,19 +68,30 @@ class MatrixRows(DelimitedRows):
     def _listed_entries(self) -> list[pa.ChunkedArray]:
         declared, found = int(self._size.cells[2]), len(self.columns[0])
         if declared != found:
-            self._reading.note(f"its size line promises {declared:,} entries, but it has {found:,}")
-        return [*map(self._indices, self.columns[:2]), *self.columns[2:]]
+            self._reading.note(
+                f"its size line promises {declared:,} entries, but it has {found:,}; fetch it"
+                " again if it was cut short, or mend that line"
+            )
+        return [self._indices(0), self._indices(1), *self.columns[2:]]
 
-    def _indices(self, column: pa.ChunkedArray) -> pa.ChunkedArray:
-        """The column, checked to hold whole numbers, and without leading zeros."""
+    def _indices(self, axis: int) -> pa.ChunkedArray:
+        """A column, checked to hold whole numbers within the size, and without leading zeros."""
+        column, size = self.columns[axis], int(self._size.cells[axis])
         cells = encode(column)
         texts = cells.values.to_pylist()
-        for code, text in enumerate(texts):
+        for at, text in enumerate(texts):
             if not (text.isascii() and text.isdigit()):
-                place = self.place(int((cells.codes == code).argmax()))
+                place = self.place(int((cells.codes == at).argmax()))
                 found = shown(text) if text else "one is missing"
                 raise ReadError(f"{place}: an entry needs a row and a column number: {found}")
         plain = [text.lstrip("0") or "0" for text in texts]
+        beyond = (at for at, t in enumerate(plain) if len(t) > 40 or not 1 <= int(t) <= size)
+        if (code := next(beyond, None)) is not None:
+            self._reading.note(
+                f"{self.place(int((cells.codes == code).argmax()))}: {self.names[axis]}"
+                f" {plain[code]:.40} is not among the 1 to {size:,} of its size line, but was"
+                " read; mend the entry or the size"
+            )
         if plain == texts:
             return column
         return pa.chunked_array(

@@ -24,6 +24,7 @@ Link = tuple[int, int, bytes]
 class PajekRows(Rows):
     format = "Pajek"
     names = ("upper", "lower", "weight")
+    fixed_names = True
 
     def __init__(self, text: Text, reading: Reading) -> None:
         self._text, self._reading = text, reading
@@ -31,12 +32,19 @@ class PajekRows(Rows):
         self._starts = array("q")
         self._count = self._uppers = self._cell = 0
         self._labels: dict[int, bytes] = {}
-        self.positions = choose(self.names, len(self.names), reading.options)
+        self.positions = choose(self.names, len(self.names), reading)
         rows = Collector(len(self.positions), reading)
+        beyond = False
         for one, other, weight in self._links():
             upper, lower = sorted((one, other))
             if not upper <= self._uppers < lower:
                 raise self._error(f"vertices {one} and {other} are in one mode, so not bipartite")
+            if lower > self._count and not beyond:
+                beyond = True
+                reading.note(
+                    f"{text.place(self._at)}: vertex {lower} is beyond the {self._count:,} of"
+                    " `*Vertices`, but was read; mend the edge or the count"
+                )
             cells = self._label(upper), self._label(lower), weight
             rows.add([cells[position] for position in self.positions])
             self._starts.append(self._at)
@@ -80,7 +88,7 @@ class PajekRows(Rows):
         self._leave(section)
         name = words[0].lower()
         if name == b"*network" and self._uppers:
-            self._reading.note("only its first network read")
+            self._reading.remark("only its first network read")
             return b"done"
         if section == b"done" or (name == b"*vertices" and self._uppers):
             return b"done" if section == b"done" else b""
@@ -124,7 +132,7 @@ class PajekRows(Rows):
         for vertex in self._labels:
             if uses[vertex > self._uppers, self._label(vertex)] > 1:
                 self._labels[vertex] = b"%b (%d)" % (self._label(vertex), vertex)
-                self._reading.note("vertices that share a label have their numbers added to it")
+                self._reading.remark("vertices that share a label have their numbers added to it")
 
     def _matrix_links(self, words: list[bytes]) -> Iterator[Link]:
         for word in words:

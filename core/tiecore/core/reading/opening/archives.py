@@ -3,11 +3,14 @@
 import io
 import re
 from collections.abc import Iterable, Iterator
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
+
+import pyarrow as pa
 
 from tiecore.core.errors import LimitError, ReadError, TiecoreError
 from tiecore.core.reading.file_rows import Reading
-from tiecore.core.reading.read_report import listed, shown
+from tiecore.core.reading.opening.foreign import refuse_zipped
+from tiecore.core.reading.opening.members import choose_members
 
 if TYPE_CHECKING:
     from zipfile import ZipFile
@@ -22,13 +25,18 @@ _SIGNATURES = {
     "gzip": rb"\x1f\x8b",
     "bzip2": rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)",
     "xz": rb"\xfd7zXZ\x00",
+    "zstd": rb"\x28\xb5\x2f\xfd|\x50\x2a\x4d\x18",
+    "lz4": rb"\x04\x22\x4d\x18",
     "zip": rb"PK(?:\x03\x04|\x05\x06)",
     "tar": rb"(?s).{257}ustar(?:  )?\x00",
 }
-# What travels with a data file in an archive, KONECT's descriptions included.
-_NOT_DATA = re.compile(
-    r"(?i)(^|/)(__MACOSX/|\.[^./]|readme|licen[cs]e|citation|meta\.|ent\.|thumbs\.db)|\.(md|pdf)$"
-)
+
+
+class File(NamedTuple):
+    """A file's bytes. The name is for messages and for Hive's columns, and is never opened."""
+
+    name: str
+    data: bytes
 
 
 def gather(pieces: Iterable[bytes], reading: Reading) -> bytes:
@@ -46,24 +54,39 @@ def pieces_of(stream: IO[bytes]) -> Iterator[bytes]:
         yield piece
 
 
-def unpack(data: bytes, reading: Reading) -> bytes:
-    """The file inside every wrapping. A workbook, though a zip archive, is left whole."""
-    for _ in range(_DEEPEST + 1):
-        kind = next((k for k, mark in _SIGNATURES.items() if re.match(mark, data[:512])), None)
-        inner = None if kind is None else _unwrap(kind, data, reading)
-        if inner is None:
-            return data
-        data = inner
-    raise ReadError(f"it is packed more than {_DEEPEST} times over; unpack it first")
+def packing(data: bytes) -> str | None:
+    return next((kind for kind, mark in _SIGNATURES.items() if re.match(mark, data[:512])), None)
 
 
-def _unwrap(kind: str, data: bytes, reading: Reading) -> bytes | None:
+def unpack(file: File, reading: Reading, depth: int = 0) -> Iterator[File]:
+    """The files inside every wrapping. A workbook, though a zip archive, is left whole."""
+    reading.unpacked[depth] += len(file.data)
+    reading.limits.check_unpacked(reading.unpacked[depth])
+    kind = packing(file.data)
+    if kind is not None and depth == _DEEPEST:
+        raise ReadError(f"it is packed more than {_DEEPEST} times over; unpack it first")
+    if kind is None:
+        yield file
+        return
+    for inner in _unwrap(kind, file, reading):
+        if inner is file:
+            yield file
+        else:
+            yield from unpack(inner, reading, depth + 1)
+
+
+def _inside(outer: File, name: str, data: bytes) -> File:
+    return File(f"{outer.name}/{name}" if outer.name else name, data)
+
+
+def _unwrap(kind: str, file: File, reading: Reading) -> Iterator[File]:
     try:
         if kind == "zip":
-            return _from_zip(data, reading)
-        if kind == "tar":
-            return _from_tar(data, reading)
-        return _from_streams(kind, data, reading)
+            yield from _from_zip(file, reading)
+        elif kind == "tar":
+            yield from _from_tar(file, reading)
+        else:
+            yield File(file.name, _from_streams(kind, file.data, reading))
     except (TiecoreError, MemoryError):
         raise
     except Exception as error:  # The standard library's unpackers raise a dozen kinds.
@@ -101,6 +124,9 @@ def _decompressor(kind: str) -> Any:
 
 def _decompress(kind: str, data: bytes) -> Iterator[bytes]:
     """Every stream of the file. `bz2.open` and `lzma.open` drop a damaged later one in silence."""
+    if kind in ("zstd", "lz4"):
+        yield from pieces_of(pa.CompressedInputStream(pa.BufferReader(data), kind))
+        return
     at = 0
     padding = re.compile(rb"\x00*")
     while at < len(data):
@@ -118,19 +144,22 @@ def _decompress(kind: str, data: bytes) -> Iterator[bytes]:
         at = match.end() if (match := padding.match(data, at)) else at
 
 
-def _from_zip(data: bytes, reading: Reading) -> bytes | None:
+def _from_zip(file: File, reading: Reading) -> Iterator[File]:
     import zipfile
 
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
         _check_zip(archive, reading)
         names = [entry.filename for entry in archive.infolist() if not entry.is_dir()]
+        if reading.options.member is None:
+            refuse_zipped(names)
         if "[Content_Types].xml" in names:
             _check_workbook(archive, reading)
-            return None
-        entry = archive.getinfo(_choose(names, reading))
-        reading.limits.check_unpacked(entry.file_size)
-        with archive.open(entry) as member:
-            return gather(pieces_of(member), reading)
+            yield file
+            return
+        for name in choose_members(names, "archive", reading):
+            reading.limits.check_unpacked(archive.getinfo(name).file_size)
+            with archive.open(name) as member:
+                yield _inside(file, name, gather(pieces_of(member), reading))
 
 
 def _check_zip(archive: "ZipFile", reading: Reading) -> None:
@@ -160,35 +189,17 @@ def _check_workbook(archive: "ZipFile", reading: Reading) -> None:
                 reading.limits.check_unpacked(size)
 
 
-def _from_tar(data: bytes, reading: Reading) -> bytes:
+def _from_tar(file: File, reading: Reading) -> Iterator[File]:
     import tarfile
 
-    with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+    with tarfile.open(fileobj=io.BytesIO(file.data), mode="r:") as archive:
         files = {}
         for entry in archive:
             reading.job.check()
             if entry.isfile():
                 files[entry.name] = entry
-        entry = files[_choose(list(files), reading)]
-        reading.limits.check_unpacked(entry.size)
-        member = archive.extractfile(entry)
-        assert member is not None
-        return gather(pieces_of(member), reading)
-
-
-def _choose(names: list[str], reading: Reading) -> str:
-    wanted = reading.options.member
-    if wanted is not None:
-        found = [n for n in names if n == wanted] or [n for n in names if n.endswith(f"/{wanted}")]
-        if not found and len(names) > 1:
-            raise ReadError(f"the archive has no file {shown(wanted)}; it holds {listed(names)}")
-        found = found or names
-    else:
-        found = [name for name in names if not _NOT_DATA.search(name)] or names
-        found = [name for name in found if re.search(r"(^|/)out\.[^/]*$", name)] or found
-    if not found:
-        raise ReadError("the archive holds no files")
-    if len(found) > 1:
-        raise ReadError(f"the archive holds {listed(found)}; choose one with --member")
-    reading.note(f"{shown(found[0])} taken from the archive")
-    return found[0]
+        for name in choose_members(list(files), "archive", reading):
+            reading.limits.check_unpacked(files[name].size)
+            member = archive.extractfile(files[name])
+            assert member is not None
+            yield _inside(file, name, gather(pieces_of(member), reading))

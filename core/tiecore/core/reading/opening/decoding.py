@@ -27,9 +27,10 @@ class Text:
     data: bytes
     encoding: str = "utf-8"
     mark: bytes = b""
+    lines_before: int = 0
 
     def place(self, offset: int) -> str:
-        return f"line {line_number(self.data, offset)}"
+        return f"line {self.lines_before + line_number(self.data, offset)}"
 
     def as_written(self, part: bytes) -> bytes:
         return part if self.encoding == "utf-8" else part.decode().encode(self.encoding)
@@ -54,7 +55,7 @@ def decode(data: bytes, reading: Reading) -> Text:
         )
     # Some programs add a second mark, and old ones end a file with Ctrl-Z.
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-    return Text(data, encoding or "utf-8", mark)
+    return Text(data, encoding or "utf-8", mark, reading.lines_before)
 
 
 def _declared(data: bytes, given: str | None) -> tuple[str | None, bytes]:
@@ -105,7 +106,7 @@ def _code_page(data: bytes, reading: Reading) -> str:
     wide_characters = len(valid) - len(valid.encode("ascii", "ignore"))
     if wide_characters * 10 > stray_bytes:
         return "utf-8"
-    reading.note("not UTF-8, so read as Windows-1252 (--encoding overrides)")
+    reading.remark("not UTF-8, so read as Windows-1252 (--encoding overrides)")
     return "cp1252"
 
 

@@ -2,16 +2,16 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from tiecore.core.arrays import Ints, to_arrow, to_ints
+from tiecore.core.arrays import Ints, Longs, to_arrow, to_ints
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.file_rows import Mask, text_array
+from tiecore.core.reading.file_rows import Mask, text_array, text_ends
 from tiecore.core.reading.read_report import shown
 
 # Up to this many values, plain Python is quicker than importing pyarrow.compute.
@@ -20,7 +20,7 @@ FEW = 20_000
 _OUTER_SPACES = " \t\r\n\v\f\xa0\u1680\u202f\u205f\u3000\ufeff" + "".join(
     map(chr, range(0x2000, 0x200B))
 )
-_NO_VALUE = frozenset(("", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "-"))
+NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>", "\\n", "-")
 # "4,5" is four and a half, but "4,500" could be either of two numbers.
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:0,\d+|\d+,(?:\d{1,2}|\d{4,}))")
 
@@ -34,28 +34,37 @@ class Cells:
 
     def lengths(self) -> Ints:
         """Each value's length in bytes."""
-        ends = np.frombuffer(self.values.buffers()[1], np.int32, len(self.values) + 1)
-        return np.diff(ends)
+        return np.diff(text_ends(self.values)).astype(np.int32, copy=False)
 
-    def empty(self) -> Mask | None:
-        """The rows that hold nothing, if there are any."""
-        found = np.flatnonzero(self.lengths() == 0)
-        return self.codes == found[0] if len(found) else None
+    def data(self) -> NDArray[np.uint8]:
+        """The values' bytes, end to end."""
+        ends = text_ends(self.values)
+        return np.frombuffer(self.values.buffers()[2] or b"", np.uint8)[ends[0] : ends[-1]]
+
+    def find(self, text: str) -> int | None:
+        """The code of a value."""
+        wanted, data = text.encode(errors="replace"), self.data()
+        found = np.flatnonzero(self.lengths() == len(wanted))
+        starts = text_ends(self.values)
+        for at, byte in enumerate(wanted):
+            found = found[data[starts[found] - starts[0] + at] == byte]
+        return int(found[0]) if len(found) else None
+
+    def holding(self, texts: Sequence[str]) -> Mask | None:
+        """The rows that hold one of these texts, if there are any."""
+        found = [code for code in map(self.find, texts) if code is not None]
+        return np.isin(self.codes, found) if found else None
 
     def text(self, row: int) -> str:
         return str(self.values[int(self.codes[row])].as_py())
 
-    def has_line_break(self) -> bool:
-        size = int(self.lengths().sum())
-        return bool((np.frombuffer(self.values.buffers()[2], np.uint8, size) == ord("\n")).any())
-
-    def used(self, rows: Mask) -> Mask:
+    def used(self, rows: Mask | Longs) -> Mask:
         """The values that these rows hold."""
         used = np.zeros(len(self.values), np.bool_)
         used[self.codes[rows]] = True
         return used
 
-    def only(self, rows: Mask) -> "Cells":
+    def only(self, rows: Mask | Longs) -> "Cells":
         """These rows alone, with the values that they still use."""
         codes, used = self.codes[rows], self.used(rows)
         if used.all():
@@ -106,4 +115,4 @@ def _number(text: str) -> float | None:
     except ValueError:
         if _DECIMAL_COMMA.fullmatch(text):
             return float(text.replace(",", "."))
-        return math.nan if text.lower() in _NO_VALUE else None
+        return math.nan if text.lower() in NO_VALUE else None

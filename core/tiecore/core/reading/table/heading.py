@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.file_rows import FirstRow, Reading
+from tiecore.core.reading.file_rows import FirstRow, NoRowsError, Reading
 from tiecore.core.reading.read_options import ReadOptions
 from tiecore.core.reading.read_report import counted
 from tiecore.core.reading.table import choosing
@@ -22,6 +23,8 @@ _USUAL_NAME = re.compile(
     "|group|person|event|tag|rating|score|weight|value|amount|price|quantity|count|date|time"
     "|timestamp|order|sku|name|id)s?(?:node)?(?:id|name|no|key|code)?"
 )
+# What pandas, Spark and R call a column of row numbers that had no name.
+_INDEX_NAME = re.compile(r"#?|Unnamed: ?0(?:\.\d+)*|index|level_0|__index_level_0__|_c0|X|\.\.\.1")
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Line:
     comment: bool = False
     after_blank: bool = False
     spaced_out: bool = False  # A space follows each delimiter.
+    quoted: bool = False  # It starts with a quote.
 
     @property
     def filled(self) -> int:
@@ -50,6 +54,7 @@ class Heading:
         rows: The sampled rows from the table's first on.
         names: The columns' names, if a comment gives them.
         titled: Whether rows above the table were left out.
+        cornerless: Whether the header lacks a field above the rows' names, as R writes it.
     """
 
     rows: list[Line]
@@ -57,10 +62,20 @@ class Heading:
     positions: list[int]
     names: list[str]
     titled: bool
+    cornerless: bool
+
+    @property
+    def split(self) -> str | None:
+        """A space, if RecBole's header calls the lower column a sequence."""
+        return " " if self.rows[0].cell(self.positions[1]).endswith(":token_seq") else None
 
 
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
+
+
+def is_usual_name(cell: str) -> bool:
+    return _USUAL_NAME.fullmatch(choosing.folded(cell)) is not None
 
 
 def commonest(counts: Iterable[int]) -> int:
@@ -79,30 +94,50 @@ def find_heading(sample: list[Line], reading: Reading) -> Heading:
     options = reading.options
     rows = [line for line in sample if not line.comment]
     if not rows:
-        raise ReadError("it holds no rows")
+        raise NoRowsError
     if max(len(row.cells) for row in rows) > WIDEST:
         raise ReadError(f"it has more than {WIDEST:,} columns; put one edge on a line")
-    named = _row_with_names(rows, options)
+    wanted = choosing.asked_names(reading)
+    cornerless = options.header is not False and _lacks_corner(rows)
+    if cornerless:
+        rows[0] = replace(rows[0], cells=["", *rows[0].cells])
+    named = 0 if cornerless else _row_with_names(rows, wanted, options)
     start = _title_length(rows, options) if named is None else named
     if start:
-        reading.note(f"{counted(start, 'title line')} skipped")
+        reading.remark(f"{counted(start, 'title line')} skipped")
     rows = rows[start:]
     comments = [line for line in sample if line.comment and line.at < rows[0].at]
-    names = [] if named is not None else _names_in_comment(comments, rows, options)
+    names = [] if named is not None else _names_in_comment(comments, rows, wanted, options)
     width = max(len(row.cells) for row in rows)
     # Names that no row holds are looked for in the first, for a message that lists what is there.
-    in_first = options.header or (options.header is None and choosing.asked_names(options))
+    in_first = options.header or cornerless or (options.header is None and wanted)
     known = names or (rows[0].cells if in_first else [])
-    positions = choosing.choose(known, width, options, _default_columns(rows, names))
+    default = (1, 2) if cornerless else _default_columns(rows, names)
+    positions = choosing.choose(known, width, reading, default)
     if names or options.header is False:
         first_row = FirstRow.DATA
     else:
         first_row = FirstRow.HEADER if in_first else _guess_first_row(rows, positions)
-    return Heading(rows, first_row, positions, names, start > 0)
+    return Heading(rows, first_row, positions, names, start > 0, cornerless)
 
 
-def _row_with_names(rows: list[Line], options: ReadOptions) -> int | None:
-    wanted = choosing.asked_names(options)
+def _lacks_corner(rows: list[Line]) -> bool:
+    """Whether each row starts with a name of its own that the header has no field for."""
+    header, *body = rows
+    if header.filled < 2 or not body or any(map(is_number, header.cells)):
+        return False
+    if any(len(row.cells) != len(header.cells) + 1 for row in body):
+        return False
+    firsts = [row.cells[0] for row in body]
+    if len(set(firsts)) < len(firsts) or not any(row.cells[-1] for row in body):
+        return False
+    if _looks_like_header(body) or body[0].after_blank:
+        return False
+    counting = any(firsts == list(map(str, range(at, at + len(body)))) for at in (0, 1))
+    return counting or (header.quoted and all(row.quoted for row in body))
+
+
+def _row_with_names(rows: list[Line], wanted: list[str], options: ReadOptions) -> int | None:
     if not wanted or options.header is False:
         return None
     top = rows[: _LONGEST_TITLE if options.skip_rows is None else 1]
@@ -113,7 +148,7 @@ def _row_with_names(rows: list[Line], options: ReadOptions) -> int | None:
 
 
 def _usual_names(line: Line) -> int:
-    return sum(_USUAL_NAME.fullmatch(choosing.folded(cell)) is not None for cell in line.cells)
+    return sum(map(is_usual_name, line.cells))
 
 
 def _heads_numbers(rows: Sequence[Line]) -> bool:
@@ -178,11 +213,12 @@ def _is_caption(line: Line) -> bool:
     return line.cells[0].endswith(":")
 
 
-def _names_in_comment(comments: list[Line], rows: list[Line], options: ReadOptions) -> list[str]:
+def _names_in_comment(
+    comments: list[Line], rows: list[Line], wanted: list[str], options: ReadOptions
+) -> list[str]:
     """The columns' names from a comment above the table, as in SNAP's files."""
-    if options.header is not None and not choosing.asked_names(options):
+    if options.header is not None and not wanted:
         return []
-    wanted = choosing.asked_names(options)
     width = commonest(len(row.cells) for row in rows)
     for comment in reversed(comments[-_LONGEST_TITLE:]):
         cells = [cell.strip("#%/\"' ") for cell in comment.cells]
@@ -200,12 +236,23 @@ def _default_columns(rows: list[Line], names: list[str]) -> Sequence[int]:
     """The first two columns, past an empty margin and a data frame's nameless row numbers."""
     width = max(len(row.cells) for row in rows)
     used = [at for at in range(min(width, 64)) if any(row.cell(at) for row in rows)]
-    if len(used) > 2 and not names and rows[0].cell(used[0]) in ("", "#"):
-        numbers = [row.cell(used[0]) for row in rows[1:]]
-        distinct = len(set(numbers)) == len(numbers) and all(map(str.isdigit, numbers))
-        if distinct and (_numbers_its_columns(rows) or not any(map(is_number, rows[0].cells))):
-            used = used[1:]
+    is_header = _numbers_its_columns(rows) or not any(map(is_number, rows[0].cells))
+    while len(used) > 2 and not names and is_header and _is_index(rows, used[0]):
+        used = used[1:]
     return used[:2] if len(used) > 1 else (0, 1)
+
+
+def _is_index(rows: list[Line], position: int) -> bool:
+    """Whether a column has no real name, and numbers that are all different or mostly count up."""
+    numbers = [row.cell(position) for row in rows[1:]]
+    if not _INDEX_NAME.fullmatch(rows[0].cell(position)):
+        return False
+    if not all(number.isdecimal() and len(number) < 20 for number in numbers):
+        return False
+    steps = [int(after) - int(before) for before, after in pairwise(numbers)]
+    return len(set(numbers)) == len(numbers) or (
+        2 * sum(step > 0 for step in steps) > len(steps) and 10 * steps.count(0) < len(steps)
+    )
 
 
 def _numbers_its_columns(rows: list[Line]) -> bool:
@@ -223,7 +270,7 @@ def _guess_first_row(rows: list[Line], positions: list[int]) -> FirstRow:
         return FirstRow.MAY_BE_HEADER
     if not all(labels) or any(map(is_number, labels)):
         return FirstRow.DATA
-    if all(_USUAL_NAME.fullmatch(choosing.folded(label)) for label in labels):
+    if all(map(is_usual_name, labels)):
         return FirstRow.LOOKS_LIKE_HEADER
     if _heads_numbers(rows):
         return FirstRow.LOOKS_LIKE_HEADER

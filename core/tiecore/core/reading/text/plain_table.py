@@ -1,44 +1,90 @@
 """Delimited text that says nothing of itself, so that its layout is guessed."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 from tiecore.core.errors import ReadError
-from tiecore.core.reading.file_rows import FirstRow, Reading
+from tiecore.core.reading.file_rows import FirstRow, Reading, Rows
 from tiecore.core.reading.opening.decoding import Text
 from tiecore.core.reading.read_report import counted
+from tiecore.core.reading.table import layouts
 from tiecore.core.reading.table.heading import Heading, Line, commonest, find_heading, is_number
+from tiecore.core.reading.table.laid_out import LaidOutRows
 from tiecore.core.reading.text.delimited import DelimitedRows, Layout
+from tiecore.core.reading.text.quoting import swallowed_rows
 from tiecore.core.reading.text.sniffing import in_words, sniff
-from tiecore.core.reading.text.splitting import Record
+from tiecore.core.reading.text.splitting import Dialect, Record, records
 
 # Delimiters that labels hardly ever hold.
-_SAFE = (b"\t", b"::")
+_SAFE = (b"\t", b"::", b"\x01")
+
+
+def read_table(text: Text, reading: Reading) -> Rows:
+    dialect, sample = sniff(text, reading)
+    reading.delimiter = dialect.delimiter
+    layout, start = layouts.settle(sample, reading)
+    if layout != "edges":
+        lines = _lines(text, start, dialect, reading)
+        return LaidOutRows(lines, layout, reading, format=_name(dialect), place=text.place)
+    rows = TableRows(text, dialect, sample, reading)
+    return _without_stray_quotes(rows, text, reading) if rows.swallowed else rows
+
+
+def _name(dialect: Dialect) -> str:
+    return f"{in_words(dialect.delimiter)}-separated text"
+
+
+def _lines(text: Text, start: int, dialect: Dialect, reading: Reading) -> Iterator[Line]:
+    for record in records(text, start, dialect, reading.job):
+        cells = [cell.decode().strip() for cell in record.cells]
+        if not record.comment and any(cells):
+            yield Line(record.start, cells)
+
+
+def _without_stray_quotes(rows: "TableRows", text: Text, reading: Reading) -> Rows:
+    """The table with its quotes as plain text, if every line then fits. Else it gets a note."""
+    plain = replace(reading, options=replace(reading.options, quote=""), notes=[], remarks=[])
+    where = text.place(rows.swallowed[0][0])
+    if rows.dialect.delimiter in _SAFE:
+        again = TableRows(text, *sniff(text, plain), plain)
+        if not again.short and not again.wide:
+            reading.remark(f"quotes read as text, since the one on {where} would swallow rows")
+            return again
+    reading.note(
+        f"{where}: a quote opens, and swallows lines that look like rows"
+        f" ({sum(count for _, count in rows.swallowed):,} in all); give --quote '' if quotes are"
+        " plain text here, or --quote '\"' if the field is meant"
+    )
+    return rows
 
 
 class TableRows(DelimitedRows):
-    def __init__(self, text: Text, reading: Reading) -> None:
-        dialect, sample = sniff(text, reading)
+    """A table of edges.
+
+    Attributes:
+        swallowed: Where a quoted field holds lines that look like rows, and how many.
+        wide: Whether some rows have extra fields.
+    """
+
+    def __init__(self, text: Text, dialect: Dialect, sample: list[Line], reading: Reading) -> None:
         heading = find_heading(sample, reading)
-        self.format = f"{in_words(dialect.delimiter)}-separated text"
+        self.format, self.dialect = _name(dialect), dialect
         self.names, self.first_row, self.titled = heading.names, heading.first_row, heading.titled
         rows, width = heading.rows, _width(heading)
+        self.width, self.top, self.split = width, rows[0].cells, heading.split
+        self.swallowed: list[tuple[int, int]] = []
+        self.wide = False
         given = reading.options.columns
         self._by_position = given is not None and all(str(column).isdigit() for column in given)
-        if not self._by_position and _is_adjacency_list(rows):
-            raise ReadError(
-                f"{text.place(rows[0].at)}: rows of many lengths, as in an adjacency list; put one"
-                " edge on a line, or ignore extra fields with --columns 1,2"
-            )
         self._widest = max(width, len(rows[0].cells))
         self._usual_row = next(row for row in reversed(rows) if len(row.cells) == width)
-        # R writes row numbers without a name for them, which shifts every column.
-        self._numbered = all(
-            row.cell(0) == str(at) and len(row.cells) > width for at, row in enumerate(rows[1:], 1)
-        )
-        super().__init__(text, Layout(dialect, rows[0].at, width, heading.positions), reading)
-        self._note_comments(sample, heading)
+        layout = Layout(dialect, rows[0].at, width, heading.positions, heading.cornerless)
+        super().__init__(text, layout, reading)
+        self._remark_on_comments(sample, heading)
 
     def check_wide(self, record: Record) -> None:
         """Refuse extra fields that may come of a delimiter inside a label."""
-        dialect, width = self._layout.dialect, self._widest
+        dialect, width = self.dialect, self._widest
         extra = [cell.decode().strip() for cell in record.cells[width:]]
         if not any(extra) or (dialect.spaced and extra[0].startswith("#")):
             return
@@ -47,38 +93,39 @@ class TableRows(DelimitedRows):
         harmless = dialect.delimiter in _SAFE or (
             in_step and all(map(is_number, filter(None, extra)))
         )
-        if not self._by_position and (self._numbered or not harmless):
-            upper, lower = (position + 1 + self._numbered for position in self.positions[:2])
+        if not (self._by_position or harmless):
+            upper, lower = (position + 1 for position in self.positions[:2])
             raise ReadError(
                 f"{self._text.place(record.start)}: {len(record.cells)} fields where the table has"
                 f" {width}; put quotes round a label that holds the delimiter"
-                f" ({in_words(dialect.delimiter)}), or choose fields by position, as in"
-                f" --columns {upper},{lower}" + " --skip-rows 1" * self._numbered
+                f" ({in_words(dialect.delimiter)}), or give --layout lists or baskets if a row"
+                f" holds many edges, or --columns {upper},{lower} if the extra fields are no labels"
             )
-        self._reading.note("extra fields on some rows ignored")
+        self.wide = True
+        self._reading.remark("extra fields on some rows ignored")
 
-    def _note_comments(self, sample: list[Line], heading: Heading) -> None:
+    def check_tall(self, start: int, end: int) -> None:
+        if self._reading.options.quote is None:
+            record, labels = self._text.data[start:end], list(self.positions[:2])
+            if count := swallowed_rows(record, self.dialect, self.width, labels):
+                self.swallowed.append((start, count))
+
+    def _remark_on_comments(self, sample: list[Line], heading: Heading) -> None:
         """Say what became of lines that could be either comments or rows."""
-        dialect, note = self._layout.dialect, self._reading.note
-        if self._comments:
-            note(f"{counted(self._comments, 'comment line')} among the rows skipped")
+        dialect, remark = self.dialect, self._reading.remark
+        if self._comments and dialect.comment != b"":
+            remark(f"{counted(self._comments, 'comment line')} among the rows skipped")
         if dialect.comment is not None:
             return
         if any(row.cell(0).startswith(("#", "%")) for row in heading.rows[1:]):
-            note("rows that start with '#' or '%' read as data (--comment '#%' skips them)")
+            remark("rows that start with '#' or '%' read as data (--comment '#%' skips them)")
         elif not heading.names and any(
             line.comment
-            and len(line.cells) == self._layout.width
+            and len(line.cells) == self.width
             and not dialect.comment_start.match(self._text.data, line.at)
             for line in sample
         ):
-            note("a row at the top taken for a comment (--comment '' keeps it)")
-
-
-def _is_adjacency_list(rows: list[Line]) -> bool:
-    """More lengths than a weight and a time that some rows lack can explain."""
-    lengths = {len(row.cells) for row in rows} - {1}
-    return len(lengths) > 3 and all(cell.isdigit() for row in rows for cell in row.cells)
+            remark("a row at the top taken for a comment (--comment '' keeps it)")
 
 
 def _width(heading: Heading) -> int:

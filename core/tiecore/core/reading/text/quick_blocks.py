@@ -36,11 +36,16 @@ def block_end(data: bytes, start: int, dialect: Dialect) -> int:
 
 
 def parse_block(
-    block: bytes, dialect: Dialect, width: int, positions: Sequence[int]
+    block: bytes, dialect: Dialect, width: int, positions: Sequence[int], whole: bool = False
 ) -> list[pa.ChunkedArray] | None:
-    """The columns at `positions`, or `None` unless every line is a plain row of `width` fields."""
+    """The columns at `positions`, or `None` unless every line is a plain row of `width` fields.
+
+    With `whole`, pyarrow takes it in one piece. Between two, it drops the LF of a quoted CR LF.
+    """
     quoted = bool(dialect.quote) and dialect.quote in block
     delimiter = dialect.delimiter
+    if type(dialect) is not Dialect or (dialect.escape and dialect.escape in block):
+        return None
     if max(positions) >= width or _has_comment(block, dialect) or block.startswith(b"\xef\xbb\xbf"):
         return None
     if delimiter == SPACES:
@@ -61,6 +66,7 @@ def parse_block(
             pa.csv.ReadOptions(
                 column_names=list(map(str, range(width))),
                 use_threads=len(block) > 1 << 20 and thread_count() > 1,
+                block_size=len(block) + 1 if whole else None,
             ),
             pa.csv.ParseOptions(
                 delimiter=delimiter.decode(),
@@ -89,6 +95,21 @@ def row_spans(block: bytes, dialect: Dialect) -> Longs:
     starts = np.concatenate(([0], ends[:-1]))
     spans: Longs = np.column_stack((starts, ends))[~np.logical_and.reduceat(filler, starts)]
     return spans
+
+
+def tall_rows(block: bytes, dialect: Dialect, rows: int) -> list[list[int]]:
+    """The spans of those of a regular block's `rows` that have a line break inside quotes."""
+    if not dialect.quote or dialect.quote not in block:
+        return []
+    values = np.frombuffer(block, np.uint8)
+    ends = np.count_nonzero(values == ord("\n")) or block.count(b"\r")
+    if ends + (block[-1] not in b"\r\n") == rows:
+        return []
+    inside = np.logical_xor.accumulate(values == ord(dialect.quote))
+    breaks = np.flatnonzero(inside & _any_of(values, b"\r\n"))
+    spans = row_spans(block, dialect)
+    tall: list[list[int]] = spans[np.unique(np.searchsorted(spans[:, 1], breaks, "right"))].tolist()
+    return tall
 
 
 def _line_end(data: bytes, at: int) -> int:

@@ -16,10 +16,12 @@ from tiecore.core.reading.table.heading import (
     commonest,
     is_number,
 )
+from tiecore.core.reading.text.quoting import BACKSLASH, has_escapes
 from tiecore.core.reading.text.splitting import SPACES, WIDE_SPACES, Dialect, lines, records
 
 _SAMPLE_BYTES = 1 << 20
 _WORDS = {
+    b"\x01": "Ctrl-A",
     b"\t": "tab",
     b";": "semicolon",
     b",": "comma",
@@ -28,6 +30,8 @@ _WORDS = {
     SPACES: "space",
     WIDE_SPACES: "space",
 }
+# Two strokes of the rule that a shell draws under a header.
+_STROKES = re.compile(rb"[-=]{2}[+ ] *[-=]{2}|\xe2[\x94\x95]")
 _EXCEL_HINT = re.compile(rb'"?sep=([^\r\n"\x80-\xff])"?[\t,;]*(?:\r\n?|\n)', re.IGNORECASE)
 
 
@@ -76,7 +80,7 @@ class _Trial:
     def fit(self) -> float:
         """The share of rows that split, and split evenly. A title counts for little."""
         weight = len(self.table) + (len(self.rows) - len(self.table)) / 2
-        tab = self.dialect.delimiter == b"\t"
+        tab = self.dialect.delimiter in b"\t\x01"
         return (self.split + (self.split if tab else self.even)) / weight
 
 
@@ -92,27 +96,58 @@ def sniff(text: Text, reading: Reading) -> tuple[Dialect, list[Line]]:
     quote = b'"' if options.quote is None else options.quote.encode()
     comment = None if options.comment is None else options.comment.encode()
 
-    def attempt(delimiter: bytes) -> _Trial:
-        return _attempt(text, start, Dialect(delimiter, quote, comment), reading)
+    escape = (options.escape or "").encode()
 
+    def attempt(delimiter: bytes) -> _Trial:
+        trial = _attempt(text, start, Dialect(delimiter, quote, comment, escape), reading)
+        if options.escape is None and has_escapes(text.data, trial.dialect, trial.rows):
+            return _attempt(text, start, replace(trial.dialect, escape=BACKSLASH), reading)
+        return trial
+
+    if delimiter is None and _STROKES.search(text.data, start, start + 4096):
+        from tiecore.core.reading.text.drawn import find_drawn
+
+        if drawn := find_drawn(text, start, reading):
+            return drawn, _sample(text, start, drawn, reading)
+    ragged = options.layout in ("lists", "baskets")
     if delimiter is not None:
         best = attempt(delimiter)
     else:
         spaces = attempt(SPACES)
         top = text.data[start : (spaces.rows[-1].at if spaces.rows else 0) + _SAMPLE_BYTES]
-        best = _best([attempt(d) for d in _WORDS if d != SPACES and d in top], spaces, reading)
-    if best.rows and not (best.split if delimiter else best.plausible):
+        trials = [attempt(d) for d in _WORDS if d != SPACES and d in top]
+        best = _best_for_lists(trials, spaces) if ragged else _best(trials, spaces, reading)
+    if best.rows and not ragged and not (best.split if delimiter else best.plausible):
         raise ReadError(
             f"{text.place(best.rows[0].at)}: only one column, and an edge needs two; if there are"
             " more, name what separates them with --delimiter"
+            + ", or give --layout baskets if rows have any number of items"
+            * bool(best.split)
         )
     if best.broken:
         _sample(text, start, best.dialect, reading)
+    if best.dialect.escape and options.escape is None:
+        reading.remark("backslashes read as escapes (--escape '' overrides)")
     return best.dialect, best.sample
+
+
+def _best_for_lists(trials: list[_Trial], spaces: _Trial) -> _Trial:
+    """Rows of any length say little, so the mark that splits most of them is taken."""
+    marked = [t for t in trials if not t.dialect.spaced and 10 * t.split > len(t.rows)]
+    return max(marked, key=lambda trial: trial.split, default=spaces)
 
 
 def _best(trials: list[_Trial], spaces: _Trial, reading: Reading) -> _Trial:
     marked = [trial for trial in trials if trial.plausible and not trial.dialect.spaced]
+    # The files of one graph keep to one delimiter, which a short one may not show.
+    for trial in marked:
+        if trial.dialect.delimiter == reading.delimiter and trial.split == len(trial.rows):
+            return trial
+    inside = (reading.options.split or "").encode()
+    others = [trial for trial in marked if trial.dialect.delimiter != inside]
+    tight = not any(row.cell(0).endswith(inside.decode()) for row in spaces.rows)
+    if others or (tight and spaces.even == len(spaces.rows) and spaces.width == 2):
+        marked = others
     if not marked:
         wide = [t for t in trials if t.dialect.spaced and t.even == len(t.table) and t.plausible]
         return wide[0] if wide and _has_phrases(wide[0]) else spaces
@@ -120,16 +155,16 @@ def _best(trials: list[_Trial], spaces: _Trial, reading: Reading) -> _Trial:
     if best.split < len(best.table) and spaces.even == len(spaces.rows):
         return spaces
     for other in marked:
-        if other is not best and other.fit == best.fit and best.dialect.delimiter != b"\t":
+        if other is not best and other.fit == best.fit and best.dialect.delimiter not in b"\t\x01":
             rival = in_words(other.dialect.delimiter)
-            reading.note(f"{rival} could also be the delimiter (--delimiter overrides)")
+            reading.remark(f"{rival} could also be the delimiter (--delimiter overrides)")
     return best
 
 
 def _rank(trial: _Trial) -> tuple[float, bool, bool, bool, int]:
     delimiter = trial.dialect.delimiter
     in_prose = delimiter == b"," and trial.sample[-1].spaced_out
-    return trial.fit, not trial.broken, delimiter == b"\t", not in_prose, trial.width
+    return trial.fit, not trial.broken, delimiter in b"\t\x01", not in_prose, trial.width
 
 
 def _has_phrases(trial: _Trial) -> bool:
@@ -160,7 +195,8 @@ def _sample(text: Text, start: int, dialect: Dialect, reading: Reading) -> list[
             after_blank = True
             continue
         spaced_out = all(cell.startswith(b" ") for cell in record.cells[1:])
-        line = Line(record.start, cells, record.comment, after_blank, spaced_out)
+        quoted = text.data.startswith(b'"', record.start)
+        line = Line(record.start, cells, record.comment, after_blank, spaced_out, quoted)
         after_blank = False
         if not record.comment:
             rows.append(line)

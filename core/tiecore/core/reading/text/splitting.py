@@ -21,6 +21,10 @@ _LINE = re.compile(rb"([^\r\n]*+)(?:\r\n?|\n)?")
 _GAPS = {SPACES: rb"[ \t]+", WIDE_SPACES: rb"(?:  | ?\t)[ \t]*"}
 
 
+class OpenQuoteError(ReadError):
+    """A quote is not closed. In a pipe, its end may be yet to come."""
+
+
 class Record(NamedTuple):
     """A row or a comment: its bytes, line end included, and its fields."""
 
@@ -28,6 +32,7 @@ class Record(NamedTuple):
     end: int
     cells: list[bytes]
     comment: bool
+    tall: bool = False  # It spans several lines.
 
 
 @dataclass(frozen=True)
@@ -35,12 +40,14 @@ class Dialect:
     """How a text is split.
 
     With `comment` as `None`, only `#`, `%` and `//` before a space surely start a comment:
-    `#python` may be a label.
+    `#python` may be a label. An `escape` takes the meaning from a quote, a delimiter or a line's
+    end after it.
     """
 
     delimiter: bytes
     quote: bytes = b'"'
     comment: bytes | None = None
+    escape: bytes = b""
 
     @cached_property
     def spaced(self) -> bool:
@@ -61,12 +68,27 @@ class Dialect:
     @cached_property
     def quoted(self) -> re.Pattern[bytes]:
         """An opening quote, the field's text, and the closing quote if there is one."""
-        return re.compile(rb' *+"((?:[^"]++|"")*+)(")?'.replace(b'"', re.escape(self.quote)))
+        inner = rb'[^"\\]++|""|(?s:\\.)' if self.escape else rb'[^"]++|""'
+        return re.compile((rb' *+"((?:%b)*+)(")?' % inner).replace(b'"', re.escape(self.quote)))
 
     @cached_property
-    def field_end(self) -> re.Pattern[bytes]:
-        """A delimiter, or as the group a line's end."""
-        return re.compile(rb"(\r\n?|\n|\Z)|" + self.gap.pattern)
+    def _ends(self) -> re.Pattern[bytes]:
+        escaped = rb"|(\\(?:\r\n|[\s\S]))" if self.escape else b""
+        return re.compile(rb"(\r\n?|\n|\Z)|" + self.gap.pattern + escaped)
+
+    @cached_property
+    def _escaped(self) -> re.Pattern[bytes]:
+        return re.compile(rb"\\([\\\r\n%b])" % re.escape(self.quote + self.delimiter[:1]))
+
+    def field_end(self, data: bytes, at: int) -> re.Match[bytes]:
+        """The next delimiter, or as the first group a line's end."""
+        return next(end for end in self._ends.finditer(data, at) if end.lastindex != 2)
+
+    def unescape(self, field: bytes, *, quoted: bool) -> bytes:
+        pieces = self._escaped.split(field) if self.escape else [field]
+        if quoted:
+            pieces[::2] = [piece.replace(self.quote * 2, self.quote) for piece in pieces[::2]]
+        return b"".join(pieces)
 
     def split(self, line: bytes) -> list[bytes]:
         if self.delimiter == SPACES:
@@ -89,15 +111,15 @@ def lines(text: Text, start: int, job: Job) -> Iterator[tuple[int, int, bytes]]:
 def records(text: Text, start: int, dialect: Dialect, job: Job) -> Iterator[Record]:
     """The records from `start` on. An empty line is one too."""
     quote, is_comment, split = dialect.quote, dialect.comment_start.match, dialect.split
-    reached = start
+    reached, escape = start, dialect.escape
     for start, end, line in lines(text, reached, job):
         if start < reached:
             continue
         if is_comment(line):
             yield Record(start, end, split(line), True)
-        elif quote and quote in line:
+        elif (quote and quote in line) or (escape and escape in line):
             cells, reached = _split_quoted(text, start, dialect)
-            yield Record(start, reached, cells, False)
+            yield Record(start, reached, cells, False, reached > end)
         else:
             yield Record(start, end, split(line), False)
 
@@ -123,24 +145,23 @@ def _too_long(text: Text, start: int) -> ReadError:
 
 
 def _plain_field(data: bytes, at: int, dialect: Dialect) -> tuple[bytes, re.Match[bytes]]:
-    end = dialect.field_end.search(data, at)
-    assert end is not None
-    return data[at : end.start()], end
+    end = dialect.field_end(data, at)
+    return dialect.unescape(data[at : end.start()], quoted=False), end
 
 
 def _quoted_field(text: Text, at: int, dialect: Dialect) -> tuple[bytes, re.Match[bytes]] | None:
     """The field at `at`, unless quotes are only part of it, as in `"Weird Al" Yankovic`."""
-    match = dialect.quoted.match(text.data, at, at + LONGEST_RECORD)
+    match = dialect.quoted.match(text.data, at, at + LONGEST_RECORD) if dialect.quote else None
     if match is None:
         return None
     inner = match[1]
     if match[2]:
         rest, end = _plain_field(text.data, match.end(), dialect)
         if not rest.strip():
-            return inner.replace(dialect.quote * 2, dialect.quote), end
+            return dialect.unescape(inner, quoted=True), end
         if b"\n" not in inner and b"\r" not in inner:
             return None
-    raise ReadError(
+    raise OpenQuoteError(
         f"{text.place(at)}: a quote opens and is never closed; close it, or give --quote ''"
         " if quotes are part of the labels"
     )
