@@ -261,15 +261,15 @@ class FileOptions(_message.Message):
     until: _builtins.str
     """Leave out the rows at this time and after it."""
     time_format: _builtins.str
-    """How the column writes times: `day-first`, `month-first`, `seconds`, `milliseconds`, or a
-    strptime pattern such as `%d.%m.%y`.
+    """How the column writes times: `day-first`, `month-first`, `seconds`, `milliseconds`,
+    `microseconds`, or a strptime pattern such as `%d.%m.%y`.
     """
     time_zone: _builtins.str
     """The zone of times that name none, such as `Europe/Berlin` or `+02:00`. The default is UTC."""
     keep_types: _builtins.bool
     """Keep a layer's labels as integers where the file has integers. Otherwise labels are text."""
     escape: _builtins.str
-    """The character that takes the meaning from a quote or delimiter after it; empty for none."""
+    """A backslash, if one takes the meaning from a quote or delimiter after it; empty for none."""
     @_builtins.property
     def columns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """None, for the first two, or the upper and the lower layer's column: each a name, or a
@@ -626,7 +626,7 @@ class ListLabelsRequest(_message.Message):
     graph: _builtins.str
     """The graph's name."""
     revision: _builtins.int
-    """If not 0, fail with REVISION_CHANGED unless the graph is at this revision."""
+    """If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept."""
     labels_revision: _builtins.int
     """The revision whose label tables the caller holds, or 0. Only the changes may then be sent."""
     def __init__(

@@ -34,7 +34,7 @@ class _Once(argparse.Action):
             given = " ".join([option, *([] if self.nargs == 0 else [str(values)])])
             values = not option.startswith("--no-") if self.nargs == 0 else values
             earlier, value = parser.given.setdefault(self.dest, (given, values))
-            if value != values:
+            if earlier != given and value != values:
                 parser.error(f"{given} would drop {earlier}; give only one of them")
         setattr(namespace, self.dest, values)
 
