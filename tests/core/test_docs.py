@@ -6,7 +6,9 @@
 import contextlib
 import doctest
 import importlib
+import inspect
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -33,11 +35,14 @@ def examples():
 
 
 @pytest.mark.parametrize("test", [t for t in examples() if t.examples], ids=lambda t: t.name)
-def test_examples_run_as_shown(test, tmp_path, monkeypatch):
+def test_examples_run_as_shown(test, tmp_path, monkeypatch, request):
+    source = "".join(example.source for example in test.examples)
+    if "retail.parquet" in source:
+        shutil.copy(request.getfixturevalue("data_dir") / "retail.parquet", tmp_path)
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(DOCS / "examples")
     with contextlib.ExitStack() as stack:
-        if any(re.search(r"\baddress\b", example.source) for example in test.examples):
+        if re.search(r"\baddress\b", source):
             test.globs["address"] = stack.enter_context(Server(Settings("127.0.0.1:0"))).address
         flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
         assert not doctest.DocTestRunner(verbose=False, optionflags=flags).run(test).failed
@@ -51,3 +56,34 @@ def test_the_python_reference_has_every_public_name():
 def test_the_command_reference_has_every_command():
     page = (DOCS / "reference/commands.md").read_text("utf-8")
     assert set(COMMANDS) - set(re.findall(r"`(\w+)[ `]", page)) == set()
+
+
+def public_callables():
+    """Each exported function and class, and each method that tiecore gives those classes."""
+    found = {}
+    for exported in (getattr(tiecore, name) for name in dir(tiecore)):
+        members = (
+            inspect.getmembers(exported, inspect.isroutine) if inspect.isclass(exported) else []
+        )
+        for name, member in [("", exported), *members]:
+            own = (getattr(member, "__module__", None) or "").startswith("tiecore.")
+            if own and not name.startswith("_"):
+                found[member.__qualname__] = member
+    return found
+
+
+def gaps(member):
+    text = inspect.getdoc(member) or ""
+    if inspect.isclass(member):
+        needed = ["" if issubclass(member, Exception) else ">>>"]
+    else:
+        signature = inspect.signature(member)
+        names = [name for name in signature.parameters if name != "self"]
+        needed = [">>>", *(f"{name}:" for name in names)]
+    return [part for part in needed if part not in text] if text else ["a docstring"]
+
+
+def test_public_docstrings_have_their_arguments_and_an_example():
+    missing = {name: gaps(member) for name, member in public_callables().items()}
+    assert "Graph" in missing
+    assert {name: parts for name, parts in missing.items() if parts} == {}
