@@ -2,6 +2,7 @@ import contextlib
 import errno
 import json
 import os
+import pickle
 import struct
 import subprocess
 import sys
@@ -15,7 +16,7 @@ import pytest
 
 import tiecore
 from tests.graphs import graph_of, random_edges, random_queries, skewed_edges
-from tests.storage.files import EDGES, assert_exact, full_graph
+from tests.storage.files import EDGES, assert_exact, full_graph, named_graph, rewrite
 from tiecore.core import memory
 from tiecore.core.edge_list import EdgeList
 from tiecore.core.storage import is_saved
@@ -193,3 +194,36 @@ load({str(path)!r}).query(2, 2, 1, "hybrid")
 assert not {{"sklearn", "scipy", "pandas", "pyarrow.compute"}} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True, timeout=60)
+
+
+def test_names_columns_and_notes_survive_saving_pickling_and_uploading(path, client):
+    graph = named_graph()
+    graph.save(path)
+    copies = [
+        tiecore.load(path),
+        tiecore.load(path, mapped=True),
+        pickle.loads(pickle.dumps(graph)),
+    ]
+    for again in (*copies, client.upload("named", path)):
+        core = pickle.loads(pickle.dumps(again.query(2, 2, 1)))
+        assert (core.upper.column, core.lower.column) == ("customer", "品")
+        assert (core.upper.names, core.lower.names) == (None, ["Jam, 1 kg", ""])
+        assert again.lower.names == ["Pie", "Jam, 1 kg", ""]
+    assert {again.notes for again in copies} == {("a doubt",)}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda manifest, _: manifest.update(columns=["one"]),
+        lambda manifest, _: manifest.update(columns=["\ud800", "half"]),
+        lambda manifest, _: manifest.update(notes="text"),
+        lambda _, arrays: arrays.update({"lower_names.offsets": arrays["lower_names.offsets"][1:]}),
+        lambda _, arrays: arrays["lower_names.text"].fill(255),
+    ],
+)
+def test_wrong_names_are_refused(path, change):
+    named_graph().save(path)
+    rewrite(path, change)
+    with pytest.raises(tiecore.StorageError, match="damaged"):
+        tiecore.load(path)

@@ -6,22 +6,16 @@ import numpy as np
 import pyarrow as pa
 
 from tiecore.core.indexes.blocks import Block
+from tiecore.core.labels import offsets_of
 from tiecore.core.learning.network import Network
 from tiecore.core.snapshot import Snapshot
 from tiecore.core.storage.container import Array, Pieces
-
-# Per type of label: its name in the manifest, its Arrow type, and that of its first array.
-LABEL_TYPES = {
-    "string": (pa.string(), "int32"),
-    "large_string": (pa.large_string(), "int64"),
-    "int64": (pa.int64(), "int64"),
-    "uint64": (pa.uint64(), "uint64"),
-}
 
 
 def pack(snapshot: Snapshot) -> tuple[dict[str, Any], dict[str, Pieces]]:
     engine = snapshot.engine
     # A build may be adding meanwhile, so each part is taken before the parts that it relies on.
+    chooser_part = "chooser" if engine.has("2d") else "partial_chooser"
     chooser, build_seconds, degree_index = engine.chooser, engine.build_seconds, engine.degree_index
     empty_from, blocks = engine.rows.empty_from, engine.rows.blocks()
     skeleton = engine.known_skeleton
@@ -31,6 +25,9 @@ def pack(snapshot: Snapshot) -> tuple[dict[str, Any], dict[str, Pieces]]:
         "lower": _labels(snapshot.lower.values),
         "graph": _whole(start=engine.whole.start, to=engine.whole.to),
     }
+    for layer, table in (("upper", snapshot.upper), ("lower", snapshot.lower)):
+        if table.names is not None:
+            parts[f"{layer}_names"] = _labels(table.names)
     if skeleton is not None:
         classes = skeleton.graph
         parts["skeleton"] = _whole(
@@ -44,13 +41,16 @@ def pack(snapshot: Snapshot) -> tuple[dict[str, Any], dict[str, Pieces]]:
         parts["rows"] = _forest(blocks) | _whole(empty_from=_table(empty_from, 2))
     if degree_index is not None:
         lanes = sorted(degree_index.lanes.items())
-        parts["degrees"] = _forest([Block(lane, lane.first, tree) for lane, tree in lanes])
+        part = "degrees" if degree_index.complete else "partial_degrees"
+        parts[part] = _forest([Block(lane, lane.first, tree) for lane, tree in lanes])
     if isinstance(chooser, Network):
-        parts["chooser"] = _whole(hidden=chooser.hidden, output=chooser.output)
+        parts[chooser_part] = _whole(hidden=chooser.hidden, output=chooser.output)
     manifest = {
         "upper": str(snapshot.upper.values.type),
         "lower": str(snapshot.lower.values.type),
         "build_seconds": build_seconds,
+        "columns": [snapshot.upper.column, snapshot.lower.column],
+        "notes": list(snapshot.notes),
     }
     return manifest, {
         f"{part}.{name}": pieces for part in parts for name, pieces in parts[part].items()
@@ -66,16 +66,11 @@ def _table(rows: Any, columns: int) -> Array:
 
 
 def _labels(labels: pa.Array) -> dict[str, Pieces]:
-    kind = np.dtype(LABEL_TYPES[str(labels.type)][1])
-
-    def numbers(count: int) -> Array:
-        if not len(labels):  # Arrow may leave out the buffers.
-            return np.zeros(count, kind)
-        return np.frombuffer(labels.buffers()[1], kind, count, labels.offset * kind.itemsize)
-
     if pa.types.is_integer(labels.type):
-        return _whole(values=numbers(len(labels)))
-    offsets = numbers(len(labels) + 1)
+        kind = np.dtype(str(labels.type))
+        data = labels.buffers()[1] or b""  # Arrow may leave out an empty buffer.
+        return _whole(values=np.frombuffer(data, kind, len(labels), labels.offset * kind.itemsize))
+    offsets = offsets_of(labels)
     text = np.frombuffer(labels.buffers()[2] or b"", np.uint8)
     return _whole(offsets=offsets - offsets[0], text=text[offsets[0] : offsets[-1]])
 

@@ -21,27 +21,34 @@ from tiecore.core.parameters import INDEX_KINDS, METHODS_2D
 from tiecore.core.snapshot import Snapshot
 from tiecore.core.storage.checks import TreeChecker, is_bipartite
 from tiecore.core.storage.container import Array, Contents, Damaged, require
-from tiecore.core.storage.packing import LABEL_TYPES
 from tiecore.core.storage.supports import LoadedSkeleton
 
 _MOST = 2**31 - 2
+# Per type of label: its name in the manifest, its Arrow type, and that of its first array.
+_LABEL_TYPES = {
+    "string": (pa.string(), "int32"),
+    "large_string": (pa.large_string(), "int64"),
+    "int64": (pa.int64(), "int64"),
+    "uint64": (pa.uint64(), "uint64"),
+}
 
 
 def unpack(contents: Contents) -> Snapshot:
-    upper, lower = _labels(contents, "upper"), _labels(contents, "lower")
+    columns = _texts(contents, "columns", ["upper", "lower"])
+    require(len(columns) == 2, "columns is not a name for each layer")
+    upper, lower = _table(contents, "upper", columns[0]), _table(contents, "lower", columns[1])
     engine = Engine(_whole(contents, len(upper), len(lower)))
     if contents.has("skeleton") or contents.has("rows"):
         engine.known_skeleton = _skeleton(contents, engine.whole)
         _restore_rows(contents, engine, engine.known_skeleton.graph.size)
-    if contents.has("degrees"):
-        engine.degree_index = _degree_index(contents, engine.whole.size)
-    if contents.has("chooser"):
-        require(engine.has("2d"), "it has a chooser without the 2D-indexes")
-        engine.chooser = _chooser(contents)
+    for part in filter(contents.has, ("partial_degrees", "degrees")):
+        engine.degree_index = _degree_index(contents, part, engine.whole.size)
+    for part in filter(contents.has, ("partial_chooser", "chooser")):
+        require(part != "chooser" or engine.has("2d"), "it has a chooser without the 2D-indexes")
+        engine.chooser = _chooser(contents, part)
     engine.build_seconds = _build_seconds(contents)
-    return Snapshot(
-        LabelTable(upper, "upper"), LabelTable(lower, "lower"), engine, engine.whole.edge_count
-    )
+    notes = tuple(_texts(contents, "notes", []))
+    return Snapshot(upper, lower, engine, engine.whole.edge_count, notes=notes)
 
 
 def _is_within(array: Array, least: float, most: float) -> bool:
@@ -54,10 +61,30 @@ def _are_offsets(offsets: Array, total: int) -> bool:
     return bool(np.all(offsets[:-1] <= offsets[1:]))
 
 
-def _labels(contents: Contents, layer: str) -> pa.Array:
-    name = str(contents.manifest.get(layer))
-    require(name in LABEL_TYPES, f"the {layer} labels are of no known type")
-    kind, numbers = LABEL_TYPES[name]
+def _texts(contents: Contents, key: str, default: list[str]) -> list[str]:
+    """A list of text in the manifest. JSON can also spell halves of characters, which are none."""
+    texts = contents.manifest.get(key, default)
+    require(
+        isinstance(texts, list)
+        and all(
+            isinstance(one, str) and one == one.encode(errors="ignore").decode() for one in texts
+        ),
+        f"{key} is not a list of text",
+    )
+    return list(texts)
+
+
+def _table(contents: Contents, layer: str, column: str) -> LabelTable:
+    values, names = _labels(contents, layer, str(contents.manifest.get(layer))), None
+    if contents.has(part := f"{layer}_names"):
+        is_wide = contents.array(f"{part}.offsets", "int32 int64", len(values) + 1).itemsize == 8
+        names = _labels(contents, part, "large_string" if is_wide else "string")
+    return LabelTable(values, column, names)
+
+
+def _labels(contents: Contents, layer: str, name: str) -> pa.Array:
+    require(name in _LABEL_TYPES, f"the {layer} labels are of no known type")
+    kind, numbers = _LABEL_TYPES[name]
     if pa.types.is_integer(kind):
         values = contents.array(f"{layer}.values", numbers, None)
         return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values)])
@@ -156,20 +183,20 @@ def _restore_rows(contents: Contents, engine: Engine, classes: int) -> None:
     engine.rows.empty_from = tuple((alpha, beta) for alpha, beta in empty_from.tolist())
 
 
-def _degree_index(contents: Contents, vertices: int) -> DegreeIndex:
+def _degree_index(contents: Contents, part: str, vertices: int) -> DegreeIndex:
     lanes = {}
-    for lane, first, tree in _blocks(contents, "degrees", vertices):
+    for lane, first, tree in _blocks(contents, part, vertices):
         require(
             first == lane.first and tree.rows == 1 and len(tree.values),
             "a lane of degrees is not a single row",
         )
         lanes[lane] = tree
-    return DegreeIndex(lanes)
+    return DegreeIndex(lanes, complete=part == "degrees")
 
 
-def _chooser(contents: Contents) -> Network:
-    hidden = contents.array("chooser.hidden", "float64", None, FEATURES + 1)
-    output = contents.array("chooser.output", "float64", len(METHODS_2D), len(hidden) + 1)
+def _chooser(contents: Contents, part: str) -> Network:
+    hidden = contents.array(f"{part}.hidden", "float64", None, FEATURES + 1)
+    output = contents.array(f"{part}.output", "float64", len(METHODS_2D), len(hidden) + 1)
     require(
         np.isfinite(hidden).all() and np.isfinite(output).all(),
         "the chooser's weights are not all numbers",
