@@ -17,6 +17,11 @@ from tiecore.v1.queries_pb2 import QueryManyRequest
 GRID = list(itertools.product((1, 2, 4, 99), (1, 3), (0, 1, 3, 9)))
 
 
+@pytest.fixture(autouse=True)
+def sharing_threads(monkeypatch):
+    monkeypatch.setattr(sweeps, "_LEAST_SHARED_EDGES", 0)
+
+
 def told(core):
     return core.alpha, core.beta, core.tau, core.upper, core.lower, core.edge_count
 

@@ -8,14 +8,14 @@ import pyarrow as pa
 import pytest
 
 from tests.interface.calls import CALLS, contents, graph_of
-from tiecore import Graph
+from tiecore import Change, Graph
 from tiecore.core.answers import LocalOrigin
 from tiecore.core.graph import snapshot_of
 from tiecore.core.labels import LabelTable
 from tiecore.core.results.base import stamped
 from tiecore.core.view import View
 from tiecore.v1 import insight_pb2
-from tiecore.v1.convert import basic_wires, columns, insight_wires, wires
+from tiecore.v1.convert import basic_wires, changes, columns, insight_wires, wires
 
 WIRES = basic_wires.WIRES | insight_wires.WIRES
 ALL_CALLS = CALLS | {
@@ -109,3 +109,10 @@ def test_label_tables_survive_the_trip_whole_and_as_changes(old, new, piece_size
     pieces = list(map(sent, columns.encode_labels(*after, [(dropped, len(kept))] * 2)))
     assert sum(len(piece.upper) for piece in pieces) == len(new)
     assert told(columns.decode_labels(pieces, held)) == told(after)
+
+
+@pytest.mark.parametrize("count", [0, 3, 60_000])
+def test_a_change_survives_the_trip(count):
+    texts, numbers = [f"é{i}" for i in range(count)], list(range(count))
+    change = Change(7, count > 0, texts, [], texts[:1], numbers)
+    assert changes.decode_change(list(map(sent, changes.encode_change(change)))) == change

@@ -15,10 +15,13 @@ if TYPE_CHECKING:
     from tiecore.core.job import Progress as Progress
     from tiecore.core.labels import Labels as Labels
     from tiecore.core.learning.report import TrainReport as TrainReport
+    from tiecore.core.live.watcher import Watcher as Watcher
     from tiecore.core.loading import read as read
     from tiecore.core.results import Bitruss as Bitruss
     from tiecore.core.results import Core as Core
     from tiecore.core.results import Edges as Edges
+    from tiecore.core.results.changes import Change as Change
+    from tiecore.core.results.changes import Update as Update
     from tiecore.core.results.choices import Landscape as Landscape
     from tiecore.core.results.choices import Suggestion as Suggestion
     from tiecore.core.results.choices import Suggestions as Suggestions
@@ -40,6 +43,7 @@ if TYPE_CHECKING:
     from tiecore.remote.async_client import AsyncClient as AsyncClient
     from tiecore.remote.async_client import AsyncRemoteGraph as AsyncRemoteGraph
     from tiecore.remote.async_client import connect_async as connect_async
+    from tiecore.remote.async_watcher import AsyncWatcher as AsyncWatcher
 
 _NAMES_BY_MODULE = {
     "core.errors": (
@@ -68,6 +72,9 @@ _NAMES_BY_MODULE = {
     "core.results.ranked_groups": ("Groups",),
     "core.results.standings": ("Membership", "Strength", "Strengths"),
     "core.frame_filter": ("filter",),
+    "core.results.changes": ("Change", "Update"),
+    "core.live.watcher": ("Watcher",),
+    "remote.async_watcher": ("AsyncWatcher",),
     "core.job": ("Progress",),
     "core.labels": ("Labels",),
     "core.learning.report": ("TrainReport",),

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tiecore.core import storage
+from tiecore.core import answers, storage
 from tiecore.core.edge_list import EdgeList
 from tiecore.core.engine import Engine
 from tiecore.core.job import Cancel, Job, OnProgress
@@ -21,6 +22,14 @@ from tiecore.core.results.base import R, stamped
 from tiecore.core.results.figures import IndexInfo
 from tiecore.core.snapshot import Snapshot
 from tiecore.core.view import View, Work
+
+if TYPE_CHECKING:
+    from tiecore.core.live.batch import Batch
+    from tiecore.core.live.timeline import Timeline
+    from tiecore.core.live.watcher import Watcher
+    from tiecore.core.results.changes import Update
+
+_STARTING = threading.Lock()
 
 
 class Graph(View):
@@ -38,8 +47,8 @@ class Graph(View):
     """
 
     def __init__(self, edges: EdgeList | Snapshot) -> None:
-        self._snapshot = edges if isinstance(edges, Snapshot) else Snapshot.of(edges)
-        self.upper, self.lower = Labels(self._snapshot.upper), Labels(self._snapshot.lower)
+        self._fixed: Snapshot | None = edges if isinstance(edges, Snapshot) else Snapshot.of(edges)
+        self._timeline: Timeline | None = None
 
     @classmethod
     def from_edges(cls, upper: Iterable[Any], lower: Iterable[Any]) -> Graph:
@@ -150,8 +159,18 @@ class Graph(View):
         return cls(edges_from_networkx(graph, upper))
 
     @property
+    def upper(self) -> Labels:
+        """The labels of the layer that alpha applies to."""
+        return self._snapshot.labels[0]
+
+    @property
+    def lower(self) -> Labels:
+        """The labels of the layer that beta applies to."""
+        return self._snapshot.labels[1]
+
+    @property
     def revision(self) -> int:
-        """The number of the present revision: 1 when the graph is made or loaded."""
+        """The present revision: 1 when the graph is made or loaded, and 1 more with each update."""
         return self._snapshot.revision
 
     @property
@@ -167,7 +186,7 @@ class Graph(View):
     @property
     def nbytes(self) -> int:
         """The memory that the graph, its labels and its indexes hold."""
-        return self._snapshot.nbytes
+        return self._snapshot.nbytes + (self._timeline.nbytes if self._timeline else 0)
 
     @property
     def indexes(self) -> dict[str, IndexInfo]:
@@ -220,7 +239,12 @@ class Graph(View):
     ) -> R:
         job, snapshot = Job(progress, cancel), self._snapshot
         job.check()
-        return stamped(work(snapshot, job, **arguments), snapshot.revision)
+        try:
+            return stamped(work(snapshot, job, **arguments), snapshot.revision)
+        finally:
+            is_build = work is answers.build_index or work is answers.train
+            if is_build and self._timeline is not None and snapshot.indexes:
+                self._timeline.keep_built(snapshot)
 
     def _answer_each(
         self, queries: list[Triple], method: str, progress: OnProgress | None, cancel: Cancel | None
@@ -228,6 +252,35 @@ class Graph(View):
         from tiecore.core.sweeps import rounds
 
         return chain.from_iterable(rounds(self._snapshot, Job(progress, cancel), queries, method))
+
+    def _update(self, batch: Batch, expected_revision: int | None) -> Update:
+        return self._changing().apply(batch, expected=expected_revision)
+
+    def _watch(self, query: Triple, since: int | None, job: Job) -> Watcher:
+        job.check()
+        return self._changing().watch(*query, since, job)
+
+    def _at(self, revision: int) -> Graph:
+        timeline = self._changing()
+        pinned = Graph(timeline.at(revision))
+        pinned._timeline, pinned._is_pinned = timeline, True
+        return pinned
+
+    def _changing(self) -> Timeline:
+        """The timeline takes over from the fixed snapshot, so a still graph imports none of it."""
+        if self._timeline is None:
+            from tiecore.core.live.timeline import Timeline
+
+            with _STARTING:
+                if self._fixed is not None:
+                    self._timeline = Timeline(self._fixed)
+                    self._fixed = None
+        assert self._timeline is not None
+        return self._timeline
+
+    @property
+    def _snapshot(self) -> Snapshot:
+        return self._fixed or self._changing().latest
 
     @property
     def _engine(self) -> Engine:

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -85,6 +86,11 @@ class Snapshot:
     def nbytes(self) -> int:
         engine = self.made_engine
         return self.upper.nbytes + self.lower.nbytes + (engine.nbytes if engine else 0)
+
+    @cached_property
+    def labels(self) -> tuple[Labels, Labels]:
+        """All vertices of both layers. Being kept, they look their labels up only once."""
+        return Labels(self.upper), Labels(self.lower)
 
     @property
     def indexes(self) -> dict[str, IndexInfo]:

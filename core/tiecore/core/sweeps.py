@@ -18,6 +18,8 @@ STAGE = "answering queries"
 _ROUND_VERTICES, _VERTICES_PER_CORE = 32_768, 32
 # More peels than threads in a turn, so that a quick one leaves no thread idle.
 _PEELS_PER_THREAD = 2
+# On a smaller graph, a peel takes less than starting a thread for it.
+_LEAST_SHARED_EDGES = 5_000
 
 Peeled = dict[int, Core]
 
@@ -45,7 +47,8 @@ def rounds(
     while at < len(queries):
         job.check()
         if at not in peeled and needs_peel(at):
-            later = filter(needs_peel, range(at + 1, len(queries)))
+            later: Iterator[int] = filter(needs_peel, range(at + 1, len(queries)))
+            later = later if snapshot.edge_count >= _LEAST_SHARED_EDGES else iter(())
             peeled = take_turn(partial(_side_by_side, answer, at, later, quiet))
         cores, size = [], 0
         while at < len(queries) and size < _ROUND_VERTICES and (at in peeled or not needs_peel(at)):

@@ -1,4 +1,4 @@
-"""Every call that a graph answers, once: its signature, its checks and its documentation.
+"""Every call that a graph takes, once: its signature, its checks and its documentation.
 
 A method hands its checked arguments to `_answer`, with the function that works the answer out on a
 snapshot. `Graph` runs that function, and a remote graph makes the RPC that goes by its name.
@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Concatenate
 from tiecore.core import answers
 from tiecore.core import parameters as checks
 from tiecore.core.awaiting import call
+from tiecore.core.errors import InvalidArgumentError
 from tiecore.core.groups.found import RANKS
 from tiecore.core.job import Cancel, Job, OnProgress
 from tiecore.core.parameters import Triple, check_choice, check_seconds, check_whole
@@ -24,6 +25,9 @@ from tiecore.core.snapshot import Snapshot
 
 if TYPE_CHECKING:
     from tiecore.core.learning.report import TrainReport
+    from tiecore.core.live.batch import Batch
+    from tiecore.core.live.watcher import Watcher
+    from tiecore.core.results.changes import Update
     from tiecore.core.results.choices import Landscape, Suggestions
     from tiecore.core.results.community_tables import Communities, CommunityTree, Profile
     from tiecore.core.results.ranked_groups import Groups
@@ -39,6 +43,8 @@ class View(ABC):
     is built, and only `build_index` and `train` add to that.
     """
 
+    _is_pinned = False
+
     @abstractmethod
     def _answer(
         self, work: Work[R], progress: OnProgress | None, cancel: Cancel | None, **arguments: Any
@@ -48,6 +54,13 @@ class View(ABC):
     def _answer_each(
         self, queries: list[Triple], method: str, progress: OnProgress | None, cancel: Cancel | None
     ) -> Iterator[Core]: ...
+
+    @abstractmethod
+    def _update(self, batch: Batch, expected_revision: int | None) -> Update: ...
+    @abstractmethod
+    def _watch(self, query: Triple, since: int | None, job: Job) -> Watcher: ...
+    @abstractmethod
+    def _at(self, revision: int) -> Any: ...
 
     @call
     def query(
@@ -571,6 +584,116 @@ class View(ABC):
 
         asked = {"size": check_whole("size", size, 1), "count": check_whole("count", count, 1)}
         return self._answer(suggest, progress, cancel, **asked, **_budget(budget_seconds))
+
+    @call
+    def update(
+        self, add: Any = None, remove: Any = None, *, expected_revision: int | None = None
+    ) -> Update:
+        """Add and remove edges, all or none, as one new revision.
+
+        Its cost follows the batch, not the graph. The new revision has no indexes, and results in
+        hand stay as they were. A vertex that loses its last edge is gone.
+
+        Args:
+            add: Pairs of an upper and a lower label, or a table of two columns. Labels may be new.
+                An edge that is there already is counted, and is no error.
+            remove: The same, for the edges to remove. One that is not there is counted too.
+            expected_revision: Change nothing unless the graph is at this revision. That makes it
+                safe to send an update again whose answer was lost.
+
+        Returns:
+            The new revision, and how many edges changed.
+
+        Raises:
+            InvalidArgumentError: A pair is malformed, or is in both lists.
+            RevisionError: The graph is not at `expected_revision`.
+            LimitError: The graph would pass a limit on its size.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> done = graph.update(add=[("c", "y")], remove=[("a", "x")])
+            >>> done.revision, done.added, done.removed, graph.query(2, 2, 1).upper
+            (2, 1, 1, ['b', 'c'])
+        """
+        from tiecore.core.live.batch import Batch
+
+        self._check_current("update")
+        if expected_revision is not None:
+            expected_revision = check_whole("expected_revision", expected_revision, 1)
+        return self._update(Batch.of(add, remove), expected_revision)
+
+    def watch(
+        self,
+        alpha: int,
+        beta: int,
+        tau: int,
+        since: int | None = None,
+        *,
+        cancel: Cancel | None = None,
+    ) -> Watcher:
+        """Follow who enters and who leaves a core, from here on.
+
+        While a core is watched, updates keep it current and the method `auto` only reads it. A
+        remote watch resumes by itself after a lost connection, for up to a minute.
+
+        Args:
+            alpha: The strong ties that an upper vertex needs; at least 1.
+            beta: The strong ties that a lower vertex needs; at least 1.
+            tau: The butterflies that make a tie strong; 0 gives the plain (α,β)-core.
+            since: The revision at which the caller knows the core. Without it, or if it is too
+                old, the first change is the whole core, with `reset` set.
+            cancel: A flag that stops the wait for the core's first peel once it is set.
+
+        Returns:
+            An iterator of a `Change` for each revision. Close it, or use it in a `with` block.
+
+        Raises:
+            InvalidArgumentError: An argument is out of range, or of the wrong kind.
+            LimitError: The server has no room for another watch.
+            CancelledError: `cancel` was set.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> with graph.watch(2, 2, 1) as changes:
+            ...     _ = graph.update(add=[("c", "y")])
+            ...     next(changes).upper_in, next(changes).upper_in
+            (['a', 'b'], ['c'])
+        """
+        self._check_current("watch")
+        since = None if since is None else check_whole("since", since, 0)
+        return self._watch(checks.check_query(alpha, beta, tau), since, Job(None, cancel))
+
+    @call
+    def at(self, revision: int) -> Any:
+        """The graph as it was at one revision, for calls that must agree with each other.
+
+        A server keeps a revision for 60 seconds after the next one came, and a graph in this
+        process its last few thousand. Both also keep the latest revision that an index was built
+        on, with its indexes.
+
+        Args:
+            revision: The `revision` of the graph, of an update or of a result.
+
+        Returns:
+            A graph of the same class, which cannot be updated or watched.
+
+        Raises:
+            RevisionError: That revision is no longer kept, or never was.
+
+        Example:
+            >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+            >>> built = graph.build_index()
+            >>> _ = graph.update(remove=[("a", "x")])
+            >>> bool(graph.query(2, 2, 1)), graph.at(built.revision).query(2, 2, 1).method
+            (False, 'total')
+        """
+        return self._at(check_whole("revision", revision, 1))
+
+    def _check_current(self, action: str) -> None:
+        if self._is_pinned:
+            raise InvalidArgumentError(
+                f"a graph from `at` stays at its revision; {action} the graph that it came from"
+            )
 
 
 def _pair(alpha: Any, beta: Any) -> dict[str, int]:

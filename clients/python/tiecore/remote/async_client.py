@@ -7,9 +7,12 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, Self
 
 from tiecore.core.awaiting import Awaiting
-from tiecore.core.job import Cancel
+from tiecore.core.job import Cancel, Job
+from tiecore.core.parameters import Triple
 from tiecore.remote.async_connection import AsyncConnection
+from tiecore.remote.async_watcher import AsyncWatcher
 from tiecore.remote.client import Client, ClientCalls, open_connection
+from tiecore.remote.following import StepStream
 from tiecore.remote.remote_graph import RemoteView
 from tiecore.v1.convert.access import File
 
@@ -87,6 +90,10 @@ class AsyncRemoteGraph(RemoteView, Awaiting):
         indexes: Any
         trained: Any
         query_many: Callable[..., AsyncIterator[Core]]  # type: ignore[assignment]
+        watch: Callable[..., AsyncWatcher]  # type: ignore[assignment]
+
+    def _watch(self, query: Triple, since: int | None, job: Job) -> Any:
+        return AsyncWatcher(self._connection, StepStream(self.name, query, since), since, job)
 
 
 class AsyncClient(ClientCalls[AsyncRemoteGraph], Awaiting):

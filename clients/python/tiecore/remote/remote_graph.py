@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 from tiecore.core.awaiting import call
 from tiecore.core.errors import InvalidArgumentError
@@ -21,6 +21,11 @@ from tiecore.remote.revisions import Place, Tables
 from tiecore.v1 import graphs_pb2
 from tiecore.v1.convert import basic_wires, records
 from tiecore.v1.convert.wires import Wire, revision_holder
+
+if TYPE_CHECKING:
+    from tiecore.core.live.batch import Batch
+    from tiecore.core.live.watcher import Watcher
+    from tiecore.core.results.changes import Update
 
 
 @dataclass(frozen=True)
@@ -80,6 +85,7 @@ class RemoteView(View):
         self.name = name
         self._connection = connection
         self._place = Place(connection.blocking, name, revision)
+        self._is_pinned = revision > 0
 
     @call
     def describe(self) -> GraphInfo:
@@ -162,6 +168,16 @@ class RemoteView(View):
         cores: Iterator[Core] = self._connection.follow(stream, cancel)
         return cores
 
+    def _update(self, batch: Batch, expected_revision: int | None) -> Update:
+        from tiecore.remote.following import updating
+
+        return self._run(updating(self.name, batch, expected_revision))
+
+    def _at(self, revision: int) -> Self:
+        pinned = type(self)(self._connection, self.name, revision)
+        pinned._place.tables = self._place.tables
+        return self._run(then(pinned._describing(), lambda _: pinned))
+
     def _run(self, exchange: Exchange[T]) -> T:
         outcome: T = self._connection.run(exchange)
         return outcome
@@ -206,6 +222,11 @@ class RemoteGraph(RemoteView):
         ...     graph.query(1, 2, 0).upper
         ['ann', 'bob']
     """
+
+    def _watch(self, query: Triple, since: int | None, job: Job) -> Watcher:
+        from tiecore.remote.following import StepStream, start_watching
+
+        return start_watching(self._connection, StepStream(self.name, query, since), since, job)
 
 
 def _wire_of(name: str) -> Wire:
