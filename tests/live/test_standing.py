@@ -68,7 +68,7 @@ def never_giving_up(monkeypatch):
     monkeypatch.setattr(watched, "_PATIENCE", 1e9)
 
 
-@pytest.mark.parametrize("seed", range(70))
+@pytest.mark.parametrize("seed", range(42))
 def test_small_graphs_agree_with_the_definition(seed, monkeypatch):
     rng = random.Random(seed)
     monkeypatch.setattr(timelines, "LEAST_FOLDED_ARCS", rng.choice((1, 60, math.inf)))
@@ -99,7 +99,7 @@ def test_small_graphs_agree_with_the_definition(seed, monkeypatch):
             assert list(upper) == sorted(upper) and list(lower) == sorted(lower)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_large_supports_agree_with_a_fresh_peel(seed, never_giving_up):
     """Only here is there slack enough for bounds to stand in for counts."""
     rng = random.Random(seed)

@@ -170,6 +170,12 @@ class Numbering:
         """The slots by vertex of the flat arrays."""
         return np.concatenate([self.slots_of(0), self.slots_of(1)])
 
+    def vertices(self) -> Ints:
+        """The vertices of the flat arrays by slot, with -1 for the dead."""
+        slots, vertices = self.slots(), np.full(self.mark.size, -1, np.int32)
+        vertices[slots] = np.arange(len(slots), dtype=np.int32)
+        return vertices
+
     def ids(self, slots: Ints) -> tuple[Ints, Ints]:
         """Ascending living slots as the ids of each layer, without a look at all vertices."""
         layers, new = [], _between(slots, self._generation.base.size, self.mark.size)

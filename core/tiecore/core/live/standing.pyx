@@ -3,20 +3,18 @@
 import numpy as np
 
 from cpython.time cimport perf_counter
-from libc.string cimport memcpy, memset
+from libc.stdlib cimport calloc, free, realloc
+from libc.string cimport memcpy
 
-from tiecore.core.kernels.common cimport flag, i32, i64, prefetch, u64
+from tiecore.core.kernels.common cimport flag, i32, i64, prefetch
 from tiecore.core.live.overlay cimport Neighbours, Overlay, far_end, is_upper_slot, near_end
 
 cdef enum:
     INSIDE = 0x7FFFFFFF
-    PLENTY = 1 << 30         # the slack of a proof that rests on no support
+    BEYOND_MARGINS = 1 << 30
+    BUFFERS = 10
     STEPS_PER_LOOK = 1 << 15
-    STEPS_PER_LIST = 12      # what starting on a list costs
-    # Witnesses are seldom removed, and the fewer they are, the higher their least support.
-    MOST_SPARE_WITNESSES = 2
-    # From this slack on, giving one up unseen is cheaper than looking whether it is due.
-    AMPLE_SLACK = 48
+    STEPS_PER_LIST = 12  # what starting on a list costs
 
 
 cdef class Standing:
@@ -25,114 +23,132 @@ cdef class Standing:
     def __init__(self, i32 alpha, i32 beta, i32 tau):
         self.need[0], self.need[1], self.tau = beta, alpha, tau
         # A strong tie is in a butterfly, which takes two edges.
-        self.least_degree[0], self.least_degree[1] = max(beta, 1 + (tau > 0)), max(alpha, 1 + (tau > 0))
+        self.least_degree[0] = max(beta, 2) if tau else beta
+        self.least_degree[1] = max(alpha, 2) if tau else alpha
+
+    def __dealloc__(self):
+        release(self.proofs, self.size)
 
     @property
     def nbytes(self):
-        return sum([array.nbytes for array in self.arrays])
+        """Those of the buffers. The lists of ties add at most 16 for each edge."""
+        return self.room * (sizeof(Proof) + BUFFERS * sizeof(i32))
 
     def peel_by_degree(self, whole):
         """Prove what degrees alone prove. Returns 1 for each vertex that is left, else 0."""
         cdef const i32[::1] start = whole.start, to = whole.to
         cdef const flag[::1] is_upper = whole.is_upper
-        cdef i32 i = 0, x, y, k, count = 0
+        cdef i32 x, y, k, count = 0
         allocate(self, whole.size)
         self.size = whole.size
+        weights = np.zeros(self.size, np.int32)
+        cdef i32[::1] is_left = weights
         cdef i32* degree = self.supports
         with nogil:
             for x in range(self.size):
-                begin_proof(self, x, is_upper[x])
+                self.proofs[x].is_upper = is_upper[x]
                 self.left_at[x], degree[x] = INSIDE, start[x + 1] - start[x]
                 self.ends[count] = x
                 count += degree[x] < self.least_degree[is_upper[x]]
-            while i < count:
-                x, i = self.ends[i], i + 1
-                self.left_at[x] = i
+            while self.clock < count:
+                x = self.ends[self.clock]
+                self.clock += 1
+                self.left_at[x] = self.clock
                 prove_by_degree(self, x, degree[x])
                 for k in range(start[x], start[x + 1]):
                     y = to[k]
                     self.ends[count] = y
                     count += degree[y] == self.least_degree[is_upper[y]]
                     degree[y] -= 1
-            self.clock = count
             for x in range(self.size):
                 if self.left_at[x] == INSIDE:
-                    prove_by_degree(self, x, degree[x])
-        return (self.arrays[1][:self.size] == INSIDE).astype(np.int32)
+                    is_left[x] = prove_by_degree(self, x, degree[x])
+        return weights
 
-    def adopt(self, counted, const i32[::1] leaving, const i32[::1] support, bint is_inside=False):
-        """Prove by a count why vertices left it in this order, or with `is_inside`, stayed."""
+    def adopt(self, counted, const i32[::1] leaving, const i32[::1] support):
+        """Prove by a count why these vertices left it, in this order."""
         cdef const i32[::1] start = counted.graph.start, to = counted.graph.to
         cdef const i32[::1] origin = counted.origin
-        cdef i32 i, x, k, degree
+        cdef i32 i, x, degree
         with nogil:
             for i in range(leaving.shape[0]):
-                x, degree = origin[leaving[i]], 0
-                for k in range(start[leaving[i]], start[leaving[i] + 1]):
-                    self.ends[degree], self.supports[degree] = origin[to[k]], support[k]
-                    degree += self.left_at[origin[to[k]]] == INSIDE
-                if prove(self, x, degree) != is_inside:  # The bounds are loose, and leave no room.
-                    rest_on_all(&self.proofs[x], 0, 0)
-                if not is_inside:
-                    self.clock += 1
-                    self.left_at[x] = self.clock
+                x = origin[leaving[i]]
+                degree = list_ties(self, leaving[i], start, to, origin, support)
+                if prove_by_degree(self, x, degree):
+                    prove_outside(self, x, degree)
+                self.clock += 1
+                self.left_at[x] = self.clock
 
-    def adopt_rest(self, counted, support):
+    def adopt_rest(self, counted, const i32[::1] support):
         """Prove by the last count why the vertices that are left stayed."""
-        stayed = np.flatnonzero(self.arrays[1][counted.origin] == INSIDE)
-        self.adopt(counted, stayed.astype(np.int32), support, True)
+        cdef const i32[::1] start = counted.graph.start, to = counted.graph.to
+        cdef const i32[::1] origin = counted.origin
+        cdef i32 x
+        with nogil:
+            for x in range(origin.shape[0]):
+                if self.left_at[origin[x]] == INSIDE:
+                    prove_inside(self, origin[x], list_ties(self, x, start, to, origin, support))
+        if self.has_given_up:
+            raise MemoryError
+        for x in range(self.size):
+            assert self.proofs[x].spare >= 0, "the supports of the peel do not bear out its order"
 
-    def attach(self, Overlay overlay, const i32[::1] old, const i32[::1] new, i32 size):
-        """Give vertex `old[i]` the slot `new[i]`. The other slots below `size` have no edges."""
-        cdef list arrays = self.arrays
+    def attach(self, Overlay overlay, const i32[::1] slots, i32 size):
+        """Give vertex x the slot `slots[x]`, or drop it for -1. Other slots have no edges."""
         cdef Proof* proofs = self.proofs
+        cdef Proof* proof
         cdef i32* left_at = self.left_at
-        cdef i32 i, x
+        cdef i32 k, x, count, before = self.size
         allocate(self, size + size // 16)
         self.overlay, self.size = overlay, 0
         extend(self, size)
-        for i in range(old.shape[0]):
-            x = new[i]
-            self.proofs[x], self.left_at[x] = proofs[old[i]], left_at[old[i]]
-            self.proofs[x].is_member = self.left_at[x] == INSIDE
-        del arrays
+        for x in range(before):
+            if slots[x] >= 0:
+                proof, count = &self.proofs[slots[x]], 0
+                proof[0], proofs[x].ties = proofs[x], NULL
+                proof.is_member, self.left_at[slots[x]] = left_at[x] == INSIDE, left_at[x]
+                for k in range(proof.count):
+                    proof.ties[count] = Tie(slots[proof.ties[k].to], proof.ties[k].margin)
+                    count += proof.ties[count].to >= 0
+                proof.count = count
+        release(proofs, before)
 
     def members(self):
-        return np.flatnonzero(self.arrays[1][:self.size] == INSIDE).astype(np.int32)
+        left_at = np.asarray(<i32[:self.room]>self.left_at)[:self.size]
+        return np.flatnonzero(left_at == INSIDE).astype(np.int32)
 
     def charge(self, const i64[::1] added, const i64[::1] removed):
-        """Spend for arcs that came and arcs that are about to go. It never raises."""
-        cdef Py_ssize_t i, total = added.shape[0] + removed.shape[0]
-        cdef i32 u, v
+        """Wear proofs down for arcs that came and arcs that are about to go. It never raises."""
+        cdef Py_ssize_t i, adds = added.shape[0], total = adds + removed.shape[0]
+        cdef i64 arc
+        cdef i32 last
         cdef double started = perf_counter()
         try:
             extend(self, self.overlay.size)
         except MemoryError:
             self.has_given_up = True
-        self.has_given_up |= self.clock > PLENTY
+        self.has_given_up |= self.clock > BEYOND_MARGINS
         with nogil:
             for i in range(total):
                 # A batch that will not be through in time is given up early.
                 self.deadline = started + self.allowance * min(0.2 + <double>i / total, 1.0)
                 if is_late(self):
                     break
-                if i < added.shape[0]:
-                    # It can only break the proofs of those outside that have both ends in view.
-                    u, v = near_end(added[i]), far_end(added[i])
-                    if u < v:
-                        touch(self, u, v, 0, min(self.left_at[u], self.left_at[v], INSIDE - 1))
-                else:
-                    u, v = near_end(removed[i - added.shape[0]]), far_end(removed[i - added.shape[0]])
-                    if u < v and self.left_at[u] == INSIDE and self.left_at[v] == INSIDE:
-                        touch(self, u, v, INSIDE, INSIDE)
-        self.deadline = started + self.allowance - perf_counter()
+                arc = added[i] if i < adds else removed[i - adds]
+                if near_end(arc) < far_end(arc):
+                    last = min(self.left_at[near_end(arc)], self.left_at[far_end(arc)])
+                    if i < adds:  # It harms those outside that have both ends in view.
+                        touch(self, near_end(arc), far_end(arc), 0, min(last, INSIDE - 1))
+                    elif last == INSIDE:
+                        touch(self, near_end(arc), far_end(arc), INSIDE, INSIDE)
+        self.allowance -= perf_counter() - started
 
     def settle(self):
         """Mend the broken proofs. Returns who entered and who left, or None if it gave up."""
         cdef list entered = [], left = []
         cdef i32 i, x
         if self.suspect_count or self.doubtful_count:
-            self.deadline += perf_counter()
+            self.deadline = perf_counter() + self.allowance
             with nogil:
                 lift(self)
                 drop(self)
@@ -147,30 +163,30 @@ cdef class Standing:
         return entered, left
 
 
-cdef void* new_array(list arrays, i64 words) except NULL:
-    arrays.append(np.zeros(words, np.int32))
-    cdef i32[::1] view = arrays[len(arrays) - 1]
-    return &view[0]
-
-
 cdef int allocate(Standing s, i32 size) except -1:
-    """New buffers, all zero. Pages that are never written take no memory."""
-    cdef list arrays = []
+    """Point to a new block, all zero. Its pages take no memory until they are written."""
     cdef i64 room = size + 2
-    cdef Proof* proofs = <Proof*>new_array(arrays, room * sizeof(Proof) // sizeof(i32))
-    cdef i32* left_at = <i32*>new_array(arrays, room)
-    cdef i32* rest = <i32*>new_array(arrays, 9 * room)
-    s.arrays, s.room, s.proofs, s.left_at = arrays, <i32>room, proofs, left_at
-    s.suspects, s.doubtful, s.moved = rest, rest + room, rest + 2 * room
-    s.common, s.reached, s.ends = rest + 3 * room, rest + 4 * room, rest + 5 * room
-    s.supports, s.heap, s.chosen = rest + 6 * room, rest + 7 * room, rest + 8 * room
-    s.doubtful_first = 0
+    cdef Proof* proofs = <Proof*>calloc(room, sizeof(Proof) + BUFFERS * sizeof(i32))
+    if proofs == NULL:
+        raise MemoryError
+    cdef i32* at = <i32*>(proofs + room)
+    s.room, s.proofs, s.left_at, s.doubtful_first = <i32>room, proofs, at, 0
+    s.suspects, s.doubtful, s.moved = at + room, at + 2 * room, at + 3 * room
+    s.common, s.reached, s.ends = at + 4 * room, at + 5 * room, at + 6 * room
+    s.supports, s.heap, s.tally = at + 7 * room, at + 8 * room, at + 9 * room
     return 0
+
+
+cdef void release(Proof* proofs, i32 size) noexcept:
+    cdef i32 x
+    for x in range(size):
+        if proofs[x].ties != NULL:
+            free(proofs[x].ties)
+    free(proofs)
 
 
 cdef int extend(Standing s, i32 size) except -1:
     """Take in new slots, as vertices without edges that left before all others."""
-    cdef list arrays = s.arrays
     cdef Proof* proofs = s.proofs
     cdef i32* left_at = s.left_at
     cdef i32 x
@@ -178,17 +194,12 @@ cdef int extend(Standing s, i32 size) except -1:
         allocate(s, size + size // 4)
         memcpy(s.proofs, proofs, s.size * sizeof(Proof))
         memcpy(s.left_at, left_at, s.size * sizeof(i32))
-    del arrays
+        free(proofs)
     for x in range(s.size, size):
-        begin_proof(s, x, is_upper_slot(s.overlay.keys, x))
+        s.proofs[x].is_upper = is_upper_slot(s.overlay.keys, x)
         prove_by_degree(s, x, 0)
     s.size = size
     return 0
-
-
-cdef inline void begin_proof(Standing s, i32 x, flag is_upper) noexcept nogil:
-    s.proofs[x].tag = <flag>((<u64>x * 0x9E3779B97F4A7C15ULL) >> 57)
-    s.proofs[x].is_upper = is_upper
 
 
 cdef inline bint is_late(Standing s) noexcept nogil:
@@ -198,52 +209,60 @@ cdef inline bint is_late(Standing s) noexcept nogil:
     return s.has_given_up
 
 
-# Making proofs.
+# Making proofs, from `ends` and `supports`.
 
 
-cdef inline void rest_on_all(Proof* proof, i32 spare, i32 slack) noexcept nogil:
-    proof.spare, proof.slack = spare, slack
-    memset(proof.ties, 255, sizeof(proof.ties))
+cdef inline i32 list_ties(
+    Standing s, i32 x, const i32[::1] start, const i32[::1] to, const i32[::1] origin,
+    const i32[::1] support,
+) noexcept nogil:
+    """Fill `ends` and `supports` with a counted vertex's ties to those that have not left."""
+    cdef i32 k, degree = 0
+    for k in range(start[x], start[x + 1]):
+        s.ends[degree], s.supports[degree] = origin[to[k]], support[k]
+        degree += s.left_at[origin[to[k]]] == INSIDE
+    return degree
 
 
-cdef inline bint rests_on(const Proof* proof, flag tag) noexcept nogil:
-    return proof.ties[tag >> 6] >> (tag & 63) & 1
-
-
-cdef bint prove_by_degree(Standing s, i32 x, i32 degree) noexcept nogil:
+cdef inline bint prove_by_degree(Standing s, i32 x, i32 degree) noexcept nogil:
     """Whether x has the degree to be inside. If not, or if tau is 0, that is its proof."""
-    cdef Proof* proof = &s.proofs[x]
-    cdef i32 surplus = degree - s.least_degree[proof.is_upper]
-    rest_on_all(proof, surplus if surplus >= 0 else -1 - surplus, PLENTY)
+    cdef i32 surplus = degree - s.least_degree[s.proofs[x].is_upper]
+    s.proofs[x].count, s.proofs[x].spare = 0, surplus if surplus >= 0 else -1 - surplus
     return surplus >= 0
 
 
-cdef bint prove(Standing s, i32 x, i32 degree) noexcept nogil:
-    """From `ends` and `supports`, prove where x belongs, and say whether that is inside."""
-    cdef Proof* proof = &s.proofs[x]
-    cdef i32 i, spare, least, strong = 0, need = s.need[proof.is_upper]
-    cdef flag tag
-    if not prove_by_degree(s, x, degree):
+cdef inline bint reserve(Standing s, Proof* proof, i32 count) noexcept nogil:
+    cdef Tie* ties = <Tie*>realloc(proof.ties, (count + 1) * sizeof(Tie))
+    if ties == NULL:
+        s.has_given_up = True
         return False
-    for i in range(degree):
-        strong += s.supports[i] >= s.tau
-    if strong < need:
-        spare = (need - 1 - strong) // 2
-        rest_on_all(proof, spare, s.tau - 1 - kth_largest(s, degree, need - spare))
-        return False
-    proof.spare = min((strong - need + 1) // 2, MOST_SPARE_WITNESSES + need // 16)
-    least = kth_largest(s, degree, need + proof.spare)
-    proof.slack = min(least - s.tau, PLENTY - 1)
-    memset(proof.ties, 0, sizeof(proof.ties))
-    spare = 0  # The ties at the least support that are needed as witnesses.
-    for i in range(need + proof.spare):
-        spare += s.heap[i] == least
-    for i in range(degree):
-        if s.supports[i] > least or (s.supports[i] == least and spare):
-            spare -= s.supports[i] == least
-            tag = s.proofs[s.ends[i]].tag
-            proof.ties[tag >> 6] |= <u64>1 << (tag & 63)
+    proof.ties = ties
     return True
+
+
+cdef void prove_outside(Standing s, i32 x, i32 degree) noexcept nogil:
+    cdef Proof* proof = &s.proofs[x]
+    cdef i32 i, count = 0
+    if reserve(s, proof, degree):
+        for i in range(degree):
+            proof.ties[count] = Tie(s.ends[i], s.tau - 1 - s.supports[i])
+            count += s.supports[i] < s.tau
+        proof.count, proof.spare = count, s.need[proof.is_upper] - 1 - (degree - count)
+
+
+cdef void prove_inside(Standing s, i32 x, i32 degree) noexcept nogil:
+    cdef Proof* proof = &s.proofs[x]
+    cdef i32 i, equals = 0, count = 0, need = s.need[proof.is_upper]
+    cdef i32 most = min(need + need // 16 + 2, degree), least = kth_largest(s, degree, most)
+    for i in range(most):
+        equals += s.heap[i] == least
+    if reserve(s, proof, most):
+        for i in range(degree):
+            if s.supports[i] >= max(least, s.tau) and (s.supports[i] > least or equals):
+                equals -= s.supports[i] == least
+                proof.ties[count] = Tie(s.ends[i], s.supports[i] - s.tau)
+                count += 1
+        proof.count, proof.spare = count, count - need
 
 
 cdef i32 kth_largest(Standing s, i32 count, i32 k) noexcept nogil:
@@ -269,18 +288,19 @@ cdef inline void sift(i32* heap, i32 size, i32 at, i32 value) noexcept nogil:
     heap[at] = value
 
 
-# Spending their room. Those with a `left_at` from `first` to `last` are *concerned*.
+# Wearing them down. A change harms the vertices with a `left_at` from `first` to `last`.
 
 
-cdef inline void spend(Standing s, i32 x, i32 ties, i32 butterflies) noexcept nogil:
+cdef inline bint has_margins(Standing s, i32 x, i32 first, i32 last) noexcept nogil:
+    return first <= s.left_at[x] <= last and s.proofs[x].count
+
+
+cdef inline void lose_tie(Standing s, i32 x) noexcept nogil:
+    """A stale vertex lists no ties, so it costs nothing more until it is counted."""
     cdef Proof* proof = &s.proofs[x]
-    if proof.is_stale:
-        return
-    proof.spare -= ties
-    if proof.slack != PLENTY:
-        proof.slack -= butterflies
-    if proof.spare < 0 or proof.slack < 0:
-        proof.is_stale = True
+    proof.spare -= 1
+    if proof.spare < 0 and not proof.is_stale:
+        proof.is_stale, proof.count = True, 0
         if s.left_at[x] == INSIDE:
             doubt(s, x)
         else:
@@ -293,139 +313,175 @@ cdef inline void doubt(Standing s, i32 x) noexcept nogil:
     s.doubtful_count += 1
 
 
-cdef inline bint minds_supports(Standing s, i32 x, i32 first, i32 last) noexcept nogil:
-    if not first <= s.left_at[x] <= last:
-        return False
-    return s.proofs[x].slack != PLENTY and not s.proofs[x].is_stale
+cdef void drop_worn_ties(Standing s, i32 x) noexcept nogil:
+    cdef Proof* proof = &s.proofs[x]
+    cdef i32 k = 0
+    while k < proof.count:
+        if proof.ties[k].margin < 0:
+            proof.count -= 1
+            proof.ties[k] = proof.ties[proof.count]
+            lose_tie(s, x)
+        else:
+            k += 1
 
 
-cdef struct Side:
-    # The neighbours y of one end of an edge, other than the far end. The butterflies of the edge
-    # that hold y all hold its tie to this end, and each of its other ties is in at most one.
-    i32 end, far
-    i32* ys           # those in view; the first `exact` need their butterflies counted
-    i32 count, exact
-    i64 cost, exact_cost
+cdef inline void wear(Standing s, i32 x, i32 times) noexcept nogil:
+    """Take from each of x's margins `times` the `common` of its far end."""
+    cdef Tie* ties = s.proofs[x].ties
+    cdef i32 k, signs = 0
+    for k in range(s.proofs[x].count):
+        ties[k].margin -= times * s.common[ties[k].to]
+        signs |= ties[k].margin
+    s.steps += STEPS_PER_LIST + s.proofs[x].count
+    if signs < 0:
+        drop_worn_ties(s, x)
+
+
+cdef inline void mark_neighbours(Standing s, i32 x, i32 but, i32 first, i32 mark) noexcept nogil:
+    cdef Neighbours own = s.overlay.lists[x]
+    cdef i32 k
+    for k in range(own.degree):
+        s.common[own.to[k]] = mark and s.left_at[own.to[k]] >= first
+    s.common[but] = 0
+    s.steps += own.degree
 
 
 cdef void touch(Standing s, i32 u, i32 v, i32 first, i32 last) noexcept nogil:
-    """Spend for an edge that comes or goes, and for its butterflies."""
-    cdef Side one, other
-    if s.left_at[u] <= last:
-        spend(s, u, rests_on(&s.proofs[u], s.proofs[v].tag), 0)
-    if s.left_at[v] <= last:
-        spend(s, v, rests_on(&s.proofs[v], s.proofs[u].tag), 0)
-    s.steps += STEPS_PER_LIST
-    if not s.tau or s.overlay.lists[u].degree < 2 or s.overlay.lists[v].degree < 2:
-        return
-    one, other = survey(s, u, v, s.ends, first, last), survey(s, v, u, s.chosen, first, last)
-    if one.cost > other.cost:
-        one, other = other, one
-    if one.cost < one.exact_cost + other.exact_cost:
-        # One whole walk from the cheaper side counts for both sides.
-        count_butterflies(s, &one, one.count, &other, first, last, True)
-    else:
-        count_butterflies(s, &one, one.exact, &other, first, last, False)
-        count_butterflies(s, &other, other.exact, &one, first, last, False)
-
-
-cdef Side survey(Standing s, i32 end, i32 far, i32* ys, i32 first, i32 last) noexcept nogil:
+    """Wear proofs down for an edge that comes or goes, and for its butterflies."""
     cdef Neighbours* lists = s.overlay.lists
-    cdef const i32* to = lists[end].to
-    cdef Side side = Side(end, far, ys, 0, 0, 0, 0)
-    cdef bint end_minds = minds_supports(s, end, first, last)
-    cdef Proof* proof
+    cdef i64 singly = 0, from_u, from_v
+    cdef bint is_tallied
+    s.steps += STEPS_PER_LIST
+    touch_end(s, u, v, first, last)
+    touch_end(s, v, u, first, last)
+    if not s.tau or lists[u].degree < 2 or lists[v].degree < 2:
+        return
+    from_u, from_v = walk_cost(s, u, first, last, &singly), walk_cost(s, v, first, last, &singly)
+    if not singly:
+        return
+    is_tallied = min(from_u, from_v) < singly
+    if from_v < from_u:
+        u, v = v, u
+    if is_tallied:
+        tally_butterflies(s, u, v, first)
+    wear_around(s, u, v, first, last, is_tallied)
+    wear_around(s, v, u, first, last, is_tallied)
+
+
+cdef inline void touch_end(Standing s, i32 end, i32 far, i32 first, i32 last) noexcept nogil:
+    """A tie that comes may be strong. One that goes matters if it is listed, or none are."""
+    if first == INSIDE and s.tau:
+        s.common[far] = BEYOND_MARGINS
+        wear(s, end, 1)
+        s.common[far] = 0
+    elif s.left_at[end] <= last:
+        lose_tie(s, end)
+
+
+cdef i64 walk_cost(Standing s, i32 x, i32 first, i32 last, i64* singly) noexcept nogil:
+    """The steps of a walk from x. `singly` gains about those that its tally would save."""
+    cdef Neighbours* lists = s.overlay.lists
+    cdef i64 steps = 0
     cdef i32 k, y
-    for k in range(lists[end].degree):
-        y = to[k]
-        if s.left_at[y] < first or y == far or lists[y].degree < 2:
-            continue
-        proof = &s.proofs[y]
-        ys[side.count] = y
-        side.cost += STEPS_PER_LIST + lists[y].degree
-        if (end_minds and rests_on(&s.proofs[end], proof.tag)) or (
-            minds_supports(s, y, first, last)
-            and (proof.slack < AMPLE_SLACK or rests_on(proof, s.proofs[end].tag))
-        ):
-            ys[side.count], ys[side.exact] = ys[side.exact], y
-            side.exact += 1
-            side.exact_cost += STEPS_PER_LIST + lists[y].degree
-        side.count += 1
-    s.steps += 4 * lists[end].degree
-    return side
+    for k in range(lists[x].degree):
+        y = lists[x].to[k]
+        if s.left_at[y] >= first:
+            steps += STEPS_PER_LIST + lists[y].degree
+            if has_margins(s, y, first, last):
+                singly[0] += STEPS_PER_LIST + 2 * s.proofs[y].count
+    for k in range(s.proofs[x].count if has_margins(s, x, first, last) else 0):
+        singly[0] += STEPS_PER_LIST + lists[s.proofs[x].ties[k].to].degree
+    s.steps += 2 * lists[x].degree
+    return steps
 
 
-cdef void count_butterflies(
-    Standing s, Side* side, i32 count, Side* other, i32 first, i32 last, bint is_for_both
-) noexcept nogil:
-    """Spend for a side's vertices: exactly for the first `count`, and by a bound for the rest."""
+cdef void tally_butterflies(Standing s, i32 u, i32 v, i32 first) noexcept nogil:
+    """One walk from u counts for the neighbours of both ends."""
     cdef Neighbours* lists = s.overlay.lists
     cdef i32* common = s.common
     cdef const i32* to
-    cdef i32 i, k, seen, butterflies
-    for i in range(other.count if count else 0):
-        common[other.ys[i]] = 1
-    for i in range(count):
-        if i + 2 < count:
-            prefetch(lists[side.ys[i + 2]].to)
-        to, butterflies = lists[side.ys[i]].to, 0
-        if is_for_both:
-            for k in range(lists[side.ys[i]].degree):
+    cdef i32 i, k, w, seen, butterflies
+    mark_neighbours(s, v, u, first, 1)
+    for i in range(lists[u].degree):
+        w, butterflies = lists[u].to[i], 0
+        if s.left_at[w] >= first and w != v:
+            to = lists[w].to
+            for k in range(lists[w].degree):
                 seen = common[to[k]] != 0
                 common[to[k]] += seen
                 butterflies += seen
-        else:
-            for k in range(lists[side.ys[i]].degree):
-                butterflies += common[to[k]]
-        s.steps += STEPS_PER_LIST + lists[side.ys[i]].degree
-        s.supports[i] = butterflies
-    spend_on_side(s, side, count, first, last)
-    for i in range(other.count if count else 0):
-        s.supports[i], common[other.ys[i]] = common[other.ys[i]] - 1, 0
-    if is_for_both and count:
-        spend_on_side(s, other, other.count, first, last)
+            s.steps += STEPS_PER_LIST + lists[w].degree
+        s.tally[w] = butterflies
+    to = lists[v].to
+    for k in range(lists[v].degree):
+        s.tally[to[k]], common[to[k]] = max(common[to[k]] - 1, 0), 0
 
 
-cdef void spend_on_side(Standing s, Side* side, i32 counted, i32 first, i32 last) noexcept nogil:
-    """`supports` has the butterflies of the first `counted` of the side's vertices."""
-    cdef Proof* end = &s.proofs[side.end]
-    cdef i32 i, y, butterflies, most = 0
-    for i in range(side.count):
-        y, butterflies = side.ys[i], s.supports[i] if i < counted else 1
-        if butterflies:
-            if i < side.exact and rests_on(end, s.proofs[y].tag):
-                most = max(most, butterflies)
-            if s.left_at[y] <= last:
-                spend(s, y, 0, butterflies if rests_on(&s.proofs[y], end.tag) else 1)
-    if first <= s.left_at[side.end] <= last:
-        spend(s, side.end, 0, most)
+cdef void wear_around(
+    Standing s, i32 end, i32 far, i32 first, i32 last, bint is_tallied
+) noexcept nogil:
+    """Of the butterflies of an edge, a neighbour y of one end has all on its tie to that end, and
+    one on each tie to a neighbour of the far end."""
+    cdef Neighbours own = s.overlay.lists[end]
+    cdef Tie* ties
+    cdef i32 i, k, y, signs
+    mark_neighbours(s, far, end, first, 1)
+    for i in range(own.degree):
+        y, signs = own.to[i], 0
+        if y == far or (is_tallied and not s.tally[y]) or not has_margins(s, y, first, last):
+            continue
+        ties = s.proofs[y].ties
+        for k in range(s.proofs[y].count):
+            ties[k].margin -= s.common[ties[k].to]
+            if ties[k].to == end:
+                ties[k].margin -= s.tally[y] if is_tallied else count_marked(s, y)
+            signs |= ties[k].margin
+        s.steps += STEPS_PER_LIST + s.proofs[y].count
+        if signs < 0:
+            drop_worn_ties(s, y)
+    if has_margins(s, end, first, last):
+        ties = s.proofs[end].ties
+        for k in range(s.proofs[end].count):
+            y = ties[k].to
+            if y != far:
+                ties[k].margin -= s.tally[y] if is_tallied else count_marked(s, y)
+        drop_worn_ties(s, end)
+    mark_neighbours(s, far, end, first, 0)
+
+
+cdef inline i32 count_marked(Standing s, i32 y) noexcept nogil:
+    cdef Neighbours own = s.overlay.lists[y]
+    cdef i32 k, count = 0
+    for k in range(own.degree):
+        count += s.common[own.to[k]]
+    s.steps += STEPS_PER_LIST + own.degree
+    return count
 
 
 cdef void pass_by(Standing s, i32 x, i32 degree, i32 first, i32 last) noexcept nogil:
-    """Spend for a vertex that enters or leaves views. `ends` and `common` are its own."""
-    cdef Neighbours* lists = s.overlay.lists
+    """Wear proofs down for a vertex that enters or leaves views, and has just been counted."""
     cdef Proof* proof
-    cdef i32 i, k, y, w, loss, most = 0
+    cdef i32 i, y
+    for i in range(degree):
+        s.common[s.ends[i]] = 1
     for i in range(s.reached_count):
         y = s.reached[i]
-        if s.common[y]:
-            most = max(most, s.common[y])
-            if first <= s.left_at[y] <= last:
-                spend(s, y, 0, s.common[y])
+        if s.common[y] and has_margins(s, y, first, last):
+            wear(s, y, s.common[y])
+    s.common[x] = BEYOND_MARGINS if first == INSIDE else 0
     for i in range(degree):
-        w, loss = s.ends[i], most
-        if not first <= s.left_at[w] <= last:
+        y, proof = s.ends[i], &s.proofs[s.ends[i]]
+        s.common[y] = 0
+        if not first <= s.left_at[y] <= last:
             continue
-        proof = &s.proofs[w]
-        spend(s, w, rests_on(proof, s.proofs[x].tag), 0)
-        if most > proof.slack // 16 and not proof.is_stale:
-            loss = 0
-            for k in range(lists[w].degree):
-                y = lists[w].to[k]
-                if s.common[y] > loss and rests_on(proof, s.proofs[y].tag):
-                    loss = s.common[y]
-            s.steps += STEPS_PER_LIST + lists[w].degree
-        spend(s, w, 0, loss)
+        wear(s, y, 1)
+        if first != INSIDE and proof.count and s.supports[i] < s.tau:
+            if reserve(s, proof, proof.count + 1):
+                proof.ties[proof.count] = Tie(x, s.tau - 1 - s.supports[i])
+                proof.count += 1
+        elif first != INSIDE or not s.tau:
+            lose_tie(s, y)
+    s.common[x] = 0
 
 
 # Counting again.
@@ -475,20 +531,18 @@ cdef void forget_common(Standing s) noexcept nogil:
 
 cdef bint holds(Standing s, i32 x, i32 degree) noexcept nogil:
     """Count x's supports in its view, prove where it belongs, and say whether that is inside."""
-    cdef Neighbours* lists = s.overlay.lists
-    cdef const i32* common = s.common
-    cdef const i32* to
-    cdef i32 i, k, support
+    cdef i32 i, strong = 0
     if not s.tau or degree < s.least_degree[s.proofs[x].is_upper]:
         return prove_by_degree(s, x, degree)
     count_common(s, x, degree)
     for i in range(degree):
-        to, support = lists[s.ends[i]].to, 0
-        for k in range(lists[s.ends[i]].degree):
-            support += common[to[k]]
-        s.supports[i] = support
-        s.steps += STEPS_PER_LIST + lists[s.ends[i]].degree
-    return prove(s, x, degree)
+        s.supports[i] = count_marked(s, s.ends[i])
+        strong += s.supports[i] >= s.tau
+    if strong < s.need[s.proofs[x].is_upper]:
+        prove_outside(s, x, degree)
+        return False
+    prove_inside(s, x, degree)
+    return True
 
 
 cdef void lift(Standing s) noexcept nogil:
@@ -500,7 +554,7 @@ cdef void lift(Standing s) noexcept nogil:
         degree = list_ends(s, x)
         if holds(s, x, degree):
             pass_by(s, x, degree, s.left_at[x] + 1, INSIDE - 1)
-            s.left_at[x], s.moved[s.moved_count] = INSIDE, x
+            s.left_at[x], s.proofs[x].count, s.moved[s.moved_count] = INSIDE, 0, x
             s.moved_count += 1
             doubt(s, x)
         else:
@@ -518,9 +572,9 @@ cdef void drop(Standing s) noexcept nogil:
         if not holds(s, x, degree):
             if s.tau and degree > 1 and not s.reached_count:
                 count_common(s, x, degree)
-            pass_by(s, x, degree, INSIDE, INSIDE)
             s.clock += 1
             s.left_at[x], s.moved[s.moved_count] = s.clock, x
             s.moved_count += s.proofs[x].is_member
+            pass_by(s, x, degree, INSIDE, INSIDE)
         s.proofs[x].is_stale = False
         forget_common(s)

@@ -155,7 +155,7 @@ class Timeline(Revisions):
         if 2 * mark.arc_count < mark.generation.base.edge_count or self._peeling.locked():
             return False
         generation, overlay = mark.generation.folded(mark)
-        slots = Numbering(mark).slots()
+        slots = Numbering(mark).vertices()
         self._forget_before(mark)
         self._now = Mark(mark.revision, generation, overlay, mark.kinds), overlay
         self._each_core(lambda core: core.renumber(overlay, slots), self._restate)

@@ -50,6 +50,7 @@ class WatchedCore:
         overlay.recall(peeled.arc_count, self.standing)
         is_settled = self.standing.settle() is not None
         self._restate(self.standing.members() if is_settled else None, overlay, now)
+        self._allow(now)
         self.revision = now.revision
 
     def advance(self, overlay: Overlay, mark: Mark) -> Step:
@@ -66,12 +67,12 @@ class WatchedCore:
             self._note(moves[0] + moves[1])
         else:
             entered = left = [], []
-        self.standing.allowance = self._seconds_per_edge * min(mark.edge_count, self._edge_count)
+        self._allow(mark)
         return Step(mark.revision, False, entered, left)
 
     def renumber(self, overlay: Overlay, slots: Ints) -> None:
-        """Move to the overlay of a fold, which gave `slots[x]` the slot x."""
-        self.standing.attach(overlay, slots, np.arange(len(slots), dtype=np.int32), len(slots))
+        """Move to the overlay of a fold, which gave slot x the slot `slots[x]`, or -1."""
+        self.standing.attach(overlay, slots, overlay.size)
         self._start_notes(self.standing.members())
 
     def inboxes(self) -> list[Inbox]:
@@ -124,13 +125,17 @@ class WatchedCore:
 
             peel(count_among(whole, weights, job), *self._query, job, on_round=adopt)
             standing.adopt_rest(*last[0])
-        standing.allowance = _PATIENCE * (time.perf_counter() - started)
         self.standing, self._edge_count = standing, mark.edge_count
-        self._seconds_per_edge = standing.allowance / max(mark.edge_count, 1)
+        self._seconds_per_edge = (time.perf_counter() - started) / max(mark.edge_count, 1)
+        self._allow(mark)
+
+    def _allow(self, mark: Mark) -> None:
+        """A graph that has shrunk is quicker to peel. One that has grown is timed when it is."""
+        edge_count = min(mark.edge_count, self._edge_count)
+        self.standing.allowance = _PATIENCE * self._seconds_per_edge * edge_count
 
     def _attach(self, overlay: Overlay, mark: Mark) -> None:
-        slots = Numbering(mark).slots()
-        self.standing.attach(overlay, np.arange(len(slots), dtype=np.int32), slots, mark.size)
+        self.standing.attach(overlay, Numbering(mark).slots(), mark.size)
 
     def _restate(self, members: Ints | None, overlay: Overlay, mark: Mark) -> None:
         """Take the members as they are, or peel afresh if they are unknown."""
