@@ -14,7 +14,7 @@ from tests.graphs import graph_of, random_edges
 from tests.interface.calls import CALLS, contents
 from tests.interface.calls import graph_of as blocks
 from tests.servers import wait_until
-from tiecore.remote import exchanges, revisions
+from tiecore.remote import exchanges, places
 from tiecore.server.running import Server
 from tiecore.server.settings import Settings
 
@@ -132,14 +132,14 @@ def test_a_changed_graph_pickles_as_it_is_now():
 
 
 def test_only_new_labels_are_fetched(client, monkeypatch):
-    graph, fetched, decode = client.upload("growing", blocks()), [], revisions.decode_labels
+    graph, fetched, decode = client.upload("growing", blocks()), [], places.decode_labels
     assert graph.upper == blocks().upper
 
     def noting(pieces, *held):
         fetched.extend(label for piece in pieces for label in (*piece.upper, *piece.lower))
         return decode(pieces, *held)
 
-    monkeypatch.setattr(revisions, "decode_labels", noting)
+    monkeypatch.setattr(places, "decode_labels", noting)
     for at, ask in enumerate([lambda: graph.upper, lambda: graph.query(1, 1, 0).upper]):
         graph.update(add=[(f"new{at}", 0)], remove=[(f"lone{at}", 1000 + at)])
         assert f"new{at}" in ask()

@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from tiecore.core.graph import load as load
     from tiecore.core.job import Progress as Progress
     from tiecore.core.labels import Labels as Labels
-    from tiecore.core.learning.report import TrainReport as TrainReport
     from tiecore.core.live.watcher import Watcher as Watcher
     from tiecore.core.loading import read as read
     from tiecore.core.results import Bitruss as Bitruss
@@ -36,6 +35,7 @@ if TYPE_CHECKING:
     from tiecore.core.results.standings import Membership as Membership
     from tiecore.core.results.standings import Strength as Strength
     from tiecore.core.results.standings import Strengths as Strengths
+    from tiecore.core.results.train_report import TrainReport as TrainReport
     from tiecore.remote import Client as Client
     from tiecore.remote import GraphInfo as GraphInfo
     from tiecore.remote import RemoteGraph as RemoteGraph
@@ -77,7 +77,7 @@ _NAMES_BY_MODULE = {
     "remote.async_watcher": ("AsyncWatcher",),
     "core.job": ("Progress",),
     "core.labels": ("Labels",),
-    "core.learning.report": ("TrainReport",),
+    "core.results.train_report": ("TrainReport",),
     "core.loading": ("read",),
     "core.results.figures": ("IndexInfo", "Stats"),
     "core.results": ("Bitruss", "Core", "Edges"),

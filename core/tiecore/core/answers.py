@@ -18,7 +18,7 @@ from tiecore.core.results.origins import FoundCore, Layers, Origin
 from tiecore.core.snapshot import Snapshot
 
 if TYPE_CHECKING:
-    from tiecore.core.learning.report import TrainReport
+    from tiecore.core.results.train_report import TrainReport
 
 
 class LocalOrigin(Origin):

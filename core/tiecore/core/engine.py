@@ -15,7 +15,7 @@ from tiecore.core.indexes.store import RowStore
 from tiecore.core.job import Job
 from tiecore.core.kernels.adjacency import Adjacency
 from tiecore.core.parameters import METHODS_2D
-from tiecore.core.reports import IndexInfo
+from tiecore.core.results.figures import IndexInfo
 
 _SECONDS_PER_POLL = 0.05
 

@@ -214,7 +214,7 @@ class Graph(View):
         storage.save(self._snapshot, path)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from tiecore.core.storage.packing import pack
+        from tiecore.core.storage.storing import pack
 
         snapshot = self._snapshot
         return _unpickled, (*pack(snapshot), snapshot.revision)
@@ -297,7 +297,7 @@ def snapshot_of(graph: Graph) -> Snapshot:
 
 def _unpickled(manifest: dict[str, Any], pieces: dict[str, Any], revision: int) -> Graph:
     from tiecore.core.storage.container import Contents
-    from tiecore.core.storage.unpacking import unpack
+    from tiecore.core.storage.restoring import unpack
 
     arrays = {name: np.concatenate(some) if some[1:] else some[0] for name, some in pieces.items()}
     return Graph(replace(unpack(Contents(manifest, arrays)), revision=revision))

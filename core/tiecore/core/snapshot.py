@@ -69,8 +69,8 @@ class Snapshot:
             )
         upper = LabelTable(edges.upper_labels, edges.columns[0], edges.upper_names)
         lower = LabelTable(edges.lower_labels, edges.columns[1], edges.lower_names)
-        ends = (np.ascontiguousarray(ids, np.int32) for ids in (edges.upper, edges.lower))
-        whole = from_pairs(*ends, len(upper), len(lower))
+        rows, columns = (np.ascontiguousarray(ids, np.int32) for ids in (edges.upper, edges.lower))
+        whole = from_pairs(rows, columns, len(upper), len(lower))
         return cls(upper, lower, Engine(whole), whole.edge_count, notes=edges.notes)
 
     @property
@@ -112,6 +112,6 @@ class Snapshot:
         """The distinct edges, by upper and then lower vertex."""
         whole, upper, lower = self.engine.whole, self.upper, self.lower
         rows = np.repeat(np.arange(len(upper), dtype=np.int32), whole.degrees()[: len(upper)])
-        ends = rows, whole.to[: self.edge_count] - np.int32(len(upper))
+        columns = whole.to[: self.edge_count] - np.int32(len(upper))
         shown = (upper.column, lower.column), upper.names, lower.names, self.notes
-        return EdgeList(upper.values, lower.values, *ends, *shown)
+        return EdgeList(upper.values, lower.values, rows, columns, *shown)

@@ -24,7 +24,6 @@ from tiecore.core.runs import LAYERS
 from tiecore.core.snapshot import Snapshot
 
 if TYPE_CHECKING:
-    from tiecore.core.learning.report import TrainReport
     from tiecore.core.live.batch import Batch
     from tiecore.core.live.watcher import Watcher
     from tiecore.core.results.changes import Update
@@ -32,6 +31,7 @@ if TYPE_CHECKING:
     from tiecore.core.results.community_tables import Communities, CommunityTree, Profile
     from tiecore.core.results.ranked_groups import Groups
     from tiecore.core.results.standings import Membership, Strengths
+    from tiecore.core.results.train_report import TrainReport
 
 Work = Callable[Concatenate[Snapshot, Job, ...], R]
 

@@ -9,7 +9,7 @@ from typing import Any
 from tiecore.core.errors import InvalidArgumentError
 from tiecore.core.writing import ROW_FORMATS, Columns, printable, write_json, write_rows
 from tiecore.core.writing.destination import choose_format, is_stdout, write_text
-from tiecore.core.writing.rows import shown
+from tiecore.core.writing.row_formats import shown
 
 
 def note(text: str) -> None:

@@ -17,7 +17,7 @@ from tiecore.core.parameters import check_seconds, check_whole
 from tiecore.core.writing import Columns, printable, write_json, write_rows
 
 if TYPE_CHECKING:
-    from tiecore.core.learning.report import TrainReport
+    from tiecore.core.results.train_report import TrainReport
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

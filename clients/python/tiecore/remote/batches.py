@@ -9,7 +9,7 @@ from tiecore.core.results.base import stamped
 from tiecore.core.results.origins import Origin
 from tiecore.core.sweeps import STAGE
 from tiecore.remote.exchanges import Ask, Stream
-from tiecore.remote.revisions import Place
+from tiecore.remote.places import Place
 from tiecore.v1.convert.basic_wires import MOST_QUERIES, decode_core
 from tiecore.v1.convert.records import METHOD_NUMBERS
 from tiecore.v1.queries_pb2 import CorePiece, QueryManyRequest

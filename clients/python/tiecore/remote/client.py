@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any, Generic, Self, TypeVar
 
 from tiecore.core.awaiting import call
@@ -14,6 +14,7 @@ from tiecore.core.reading.opening.sources import Source
 from tiecore.remote.channels import channel_credentials, parse_addresses
 from tiecore.remote.connection import Connection
 from tiecore.remote.exchanges import Ask, Exchange, T, Terms
+from tiecore.remote.places import Place
 from tiecore.remote.remote_graph import GraphInfo, RemoteGraph, RemoteView, decode_info
 from tiecore.remote.uploads import upload_requests
 from tiecore.v1 import graphs_pb2 as pb
@@ -89,7 +90,9 @@ class ClientCalls(Generic[G]):
 
     def __init__(self, connection: Any, kind: type[G]) -> None:
         self._connection = connection
-        self._graph = lru_cache(_GRAPHS_KEPT)(partial(kind, connection))
+        self._graph = lru_cache(_GRAPHS_KEPT)(
+            lambda name: kind(connection, Place(connection.blocking, name))
+        )
 
     @call
     def graph(self, name: str) -> G:

@@ -26,7 +26,7 @@ class StepStream(Stream[Step | None]):
     is_endless = True
 
     def __init__(self, name: str, query: Triple, since: int | None) -> None:
-        self._request = pb.WatchRequest(graph=name, since=since)
+        self._request = pb.WatchRequest(graph=name, since=since or 0)
         self._request.alpha, self._request.beta, self._request.tau = query
         self._pieces: list[pb.WatchResponse] = []
 

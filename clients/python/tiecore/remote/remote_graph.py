@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Self
 
 from tiecore.core.awaiting import call
@@ -17,7 +16,7 @@ from tiecore.core.results.base import R, Result, stamped
 from tiecore.core.results.figures import IndexInfo
 from tiecore.core.view import View, Work
 from tiecore.remote.exchanges import Ask, Exchange, T, then
-from tiecore.remote.revisions import Place, Tables
+from tiecore.remote.places import Place, Tables
 from tiecore.v1 import graphs_pb2
 from tiecore.v1.convert import basic_wires, records
 from tiecore.v1.convert.wires import Wire, revision_holder
@@ -81,11 +80,9 @@ def decode_info(message: graphs_pb2.GraphInfo) -> GraphInfo:
 class RemoteView(View):
     """The calls as exchanges. The connection decides whether they block or are awaited."""
 
-    def __init__(self, connection: Any, name: str, revision: int = 0) -> None:
-        self.name = name
-        self._connection = connection
-        self._place = Place(connection.blocking, name, revision)
-        self._is_pinned = revision > 0
+    def __init__(self, connection: Any, place: Place) -> None:
+        self.name, self._is_pinned = place.name, place.revision > 0
+        self._connection, self._place = connection, place
 
     @call
     def describe(self) -> GraphInfo:
@@ -102,7 +99,7 @@ class RemoteView(View):
             ...     client.upload("described", b"ann,tea\\nbob,tea", quiet=True).describe().upper
             2
         """
-        return self._run(self._describing())
+        return self._run(_describing(self._place))
 
     @property
     def upper(self) -> Labels:
@@ -117,32 +114,32 @@ class RemoteView(View):
     @property
     def revision(self) -> int:
         """The number of the present revision. It rises, though not always by one."""
-        return self._run(then(self._describing(), attrgetter("revision")))
+        return self._told(lambda info: info.revision)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was doubtful when the graph was read, each with its cause and its cure."""
-        return self._run(then(self._describing(), attrgetter("notes")))
+        return self._told(lambda info: info.notes)
 
     @property
     def edge_count(self) -> int:
         """The number of distinct edges."""
-        return self._run(then(self._describing(), attrgetter("edges")))
+        return self._told(lambda info: info.edges)
 
     @property
     def nbytes(self) -> int:
         """The memory that the graph, its labels and its indexes hold on the server."""
-        return self._run(then(self._describing(), attrgetter("nbytes")))
+        return self._told(lambda info: info.nbytes)
 
     @property
     def indexes(self) -> dict[str, IndexInfo]:
         """The indexes that have been built, in whole or in part, by kind."""
-        return self._run(then(self._describing(), attrgetter("indexes")))
+        return self._told(lambda info: info.indexes)
 
     @property
     def trained(self) -> bool:
         """Whether the method `hybrid` has a chooser."""
-        return self._run(then(self._describing(), attrgetter("trained")))
+        return self._told(lambda info: info.trained)
 
     def __repr__(self) -> str:
         where = ", ".join(self._connection.terms.addresses)
@@ -174,13 +171,15 @@ class RemoteView(View):
         return self._run(updating(self.name, batch, expected_revision))
 
     def _at(self, revision: int) -> Self:
-        pinned = type(self)(self._connection, self.name, revision)
-        pinned._place.tables = self._place.tables
-        return self._run(then(pinned._describing(), lambda _: pinned))
+        place = self._place.at(revision)
+        return self._run(then(_describing(place), lambda _: type(self)(self._connection, place)))
 
     def _run(self, exchange: Exchange[T]) -> T:
         outcome: T = self._connection.run(exchange)
         return outcome
+
+    def _told(self, part: Callable[[GraphInfo], T]) -> T:
+        return self._run(then(_describing(self._place), part))
 
     def _calling(self, wire: Wire, arguments: dict[str, Any], with_progress: bool) -> Exchange[Any]:
         request, place = wire.encode_request(arguments), self._place
@@ -192,14 +191,9 @@ class RemoteView(View):
         origin = place.origin(place.tables_at(revision, responses, held))
         return stamped(wire.decode(responses, origin, **arguments), revision)
 
-    def _describing(self) -> Exchange[GraphInfo]:
-        self._place.address(request := graphs_pb2.DescribeGraphRequest())
-        (response,) = yield Ask("DescribeGraph", request)
-        return decode_info(response.graph)
-
     def _listing(self) -> Exchange[Tables]:
         held = self._place.address(request := graphs_pb2.ListLabelsRequest())
-        if held.revision == (yield from self._describing()).revision:
+        if held.revision == (yield from _describing(self._place)).revision:
             return held
         responses = yield Ask("ListLabels", request)
         return self._place.tables_at(responses[0].revision, responses, held)
@@ -227,6 +221,12 @@ class RemoteGraph(RemoteView):
         from tiecore.remote.following import StepStream, start_watching
 
         return start_watching(self._connection, StepStream(self.name, query, since), since, job)
+
+
+def _describing(place: Place) -> Exchange[GraphInfo]:
+    place.address(request := graphs_pb2.DescribeGraphRequest())
+    (response,) = yield Ask("DescribeGraph", request)
+    return decode_info(response.graph)
 
 
 def _wire_of(name: str) -> Wire:

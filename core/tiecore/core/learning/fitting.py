@@ -11,9 +11,9 @@ from threadpoolctl import ThreadpoolController
 
 from tiecore.core.job import Job
 from tiecore.core.learning.network import Network, features
-from tiecore.core.learning.report import Candidate
 from tiecore.core.learning.timing import Floats, Timings
 from tiecore.core.parameters import METHODS_2D
+from tiecore.core.results.train_report import Candidate
 
 FOLDS = 5
 # The likeliest winners come first, in case the budget ends early.

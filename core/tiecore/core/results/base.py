@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 import pyarrow as pa
 
 from tiecore.core.writing import conversions
-from tiecore.core.writing.columns import Columns
 from tiecore.core.writing.destination import ROW_FORMATS, Output, choose_format
 from tiecore.core.writing.documents import Rows, plain, write_json
-from tiecore.core.writing.rows import write_rows
+from tiecore.core.writing.rendering import Columns
+from tiecore.core.writing.row_formats import write_rows
 
 _ABOUT_TABLES = ("sampled", "note")
 

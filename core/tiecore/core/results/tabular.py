@@ -7,7 +7,7 @@ from typing import Any
 from tiecore.core.results.base import Exportable
 from tiecore.core.writing import Columns
 from tiecore.core.writing.escaping import shorten, xml_text
-from tiecore.core.writing.rows import shown
+from tiecore.core.writing.row_formats import shown
 
 ROWS_SHOWN = 10
 _CHARACTERS_SHOWN = 100

@@ -30,7 +30,7 @@ def is_saved(path: str | os.PathLike[str]) -> bool:
 def save(snapshot: Snapshot, path: str | os.PathLike[str]) -> None:
     """Write a graph with all that is built. The old file stays until the new one is on disk."""
     from tiecore.core.storage.container import write_container
-    from tiecore.core.storage.packing import pack
+    from tiecore.core.storage.storing import pack
 
     name = _name_of(path)
     try:
@@ -42,7 +42,7 @@ def save(snapshot: Snapshot, path: str | os.PathLike[str]) -> None:
 def load_snapshot(path: str | os.PathLike[str], *, mapped: bool = False) -> Snapshot:
     """What `save` wrote. With `mapped`, the arrays are the file's pages."""
     from tiecore.core.storage.container import Damaged, read_container
-    from tiecore.core.storage.unpacking import unpack
+    from tiecore.core.storage.restoring import unpack
 
     name = _name_of(path)
     try:

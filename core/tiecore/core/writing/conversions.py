@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from tiecore.core.arrays import to_arrow
 from tiecore.core.labels import Labels, joined, vertices_of
 from tiecore.core.parameters import check_choice
-from tiecore.core.writing.columns import Column, Columns
+from tiecore.core.writing.rendering import Column, Columns
 
 _LAYERS = ("upper", "lower")
 

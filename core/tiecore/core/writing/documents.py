@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from tiecore.core.labels import Labels
-from tiecore.core.writing.columns import Columns, cells_of, lines
 from tiecore.core.writing.destination import Output, write_text
 from tiecore.core.writing.escaping import escape_unprintable
+from tiecore.core.writing.rendering import Columns, cells_of, lines
 
 _INDENT = "  "
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiecore.core.labels import Labels
-from tiecore.core.writing.columns import Cells, cells_of, lines
 from tiecore.core.writing.destination import Output, write_text
 from tiecore.core.writing.escaping import xml_text
+from tiecore.core.writing.rendering import Cells, cells_of, lines
 
 _HEAD = """\
 <?xml version="1.0" encoding="UTF-8"?>

@@ -15,7 +15,7 @@ MOST_QUERIES = 50_000
 
 
 def _encode_core(
-    core: Core, reply: Reply, edges: Edges | None = None, **measures: float | None
+    core: Core, reply: Reply, edges: Edges | None = None, **measures: Any
 ) -> Iterator[Fields]:
     """`measures` are the summary's `edge_count` and `clustering`, where they are known."""
     summary = pb.CoreSummary(

@@ -13,7 +13,7 @@ from tiecore.core.results.figures import IndexInfo, Stats
 from tiecore.v1 import common_pb2, indexes_pb2, queries_pb2
 
 if TYPE_CHECKING:
-    from tiecore.core.learning.report import TrainReport
+    from tiecore.core.results.train_report import TrainReport
 
 _METHODS, _KINDS = queries_pb2.Method.DESCRIPTOR, indexes_pb2.IndexKind.DESCRIPTOR
 _SPELT_OUT = {"2d": "all_2d"}
@@ -30,7 +30,7 @@ def check_name(name: Any) -> None:
 
 
 @cache
-def enum_numbers(enum: EnumDescriptor) -> dict[str, int]:
+def enum_numbers(enum: EnumDescriptor) -> dict[str, Any]:
     """An enum's values by the names that the library uses."""
     unspecified, *values = enum.values
     start, short = unspecified.name.index("UNSPECIFIED"), {v: k for k, v in _SPELT_OUT.items()}
@@ -99,7 +99,7 @@ def encode_training(report: "TrainReport") -> indexes_pb2.TrainReport:
 
 
 def decode_training(message: indexes_pb2.TrainReport) -> "TrainReport":
-    from tiecore.core.learning.report import Candidate, TrainReport
+    from tiecore.core.results.train_report import Candidate, TrainReport
 
     values = _plain(TrainReport, message)
     values["candidates"] = tuple(Candidate(**_plain(Candidate, c)) for c in message.candidates)

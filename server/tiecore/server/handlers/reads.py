@@ -1,6 +1,6 @@
 """The calls that work something out and change nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -92,8 +92,9 @@ def _reply(request: Any, entry: Entry) -> Reply:
     return Reply(request, entry.snapshot, entry.labels_since)
 
 
-_WIRES = basic_wires.WIRES | insight_wires.WIRES
-HANDLERS = {wire.rpc: partial(read, name, wire) for name, wire in _WIRES.items() if wire.safe} | {
-    "Query": query,
-    "QueryMany": query_many,
+HANDLERS: dict[str, Callable[[Any, Call], Iterator[Any]]] = {
+    wire.rpc: partial(read, name, wire)
+    for name, wire in (basic_wires.WIRES | insight_wires.WIRES).items()
+    if wire.safe
 }
+HANDLERS |= {"Query": query, "QueryMany": query_many}

@@ -9,7 +9,6 @@ import pyarrow as pa
 
 from tiecore.core.labels import Labels
 from tiecore.core.parameters import check_choice
-from tiecore.core.writing.columns import Cells, Columns, cells_of, lines
 from tiecore.core.writing.conversions import to_table
 from tiecore.core.writing.destination import (
     ROW_FORMATS,
@@ -20,6 +19,7 @@ from tiecore.core.writing.destination import (
 )
 from tiecore.core.writing.documents import Rows, write_json
 from tiecore.core.writing.escaping import csv_field, display_width, is_formula, printable
+from tiecore.core.writing.rendering import Cells, Columns, cells_of, lines
 
 # A longer cell sticks out, so that one long label does not pad every row.
 _WIDEST_COLUMN = 60

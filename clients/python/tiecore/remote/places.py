@@ -33,6 +33,11 @@ class Place:
         self.tables = Tables(*decode_labels([]), 0)
         self._connection = connection
 
+    def at(self, revision: int) -> "Place":
+        pinned = Place(self._connection, self.name, revision)
+        pinned.tables = self.tables
+        return pinned
+
     def address(self, request: Any) -> Tables:
         """Directs a request here, and asks for ids. Returns the tables that it says are held."""
         held = self.tables

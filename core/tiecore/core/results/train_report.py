@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from tiecore.core.results.base import Result
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -18,7 +20,7 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class TrainReport:
+class TrainReport(Result):
     """The outcome of `Graph.train`.
 
     Attributes:
@@ -31,6 +33,11 @@ class TrainReport:
             `hybrid` and a `perfect` chooser.
         seconds: The time that training took, building the 2D-indexes included.
         note: Says so when the graph is tiny, one method always wins or the budget ran out.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges(list("aabbbc"), list("xyxyzz"))
+        >>> graph.train(max_queries=5).optimizer
+        'none'
     """
 
     queries: int

@@ -1,3 +1,0 @@
-"""Moved to `results.figures`."""
-
-from tiecore.core.results.figures import IndexInfo as IndexInfo
