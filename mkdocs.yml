@@ -65,9 +65,11 @@ nav:
       - docs/start/tutorial.md
       - docs/start/model.md
   - Guides:
+      - docs/guides/groups.md
       - docs/guides/reading-data.md
       - docs/guides/insight.md
       - docs/guides/writing-results.md
+      - docs/guides/changing-graphs.md
       - docs/guides/indexes.md
       - docs/guides/training.md
       - docs/guides/cluster-builds.md
