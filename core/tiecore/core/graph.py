@@ -292,7 +292,7 @@ class Graph(View):
 
 def snapshot_of(graph: Graph) -> Snapshot:
     """The graph as it is now."""
-    return graph._snapshot
+    return graph._snapshot  # noqa: SLF001
 
 
 def _unpickled(manifest: dict[str, Any], pieces: dict[str, Any], revision: int) -> Graph:

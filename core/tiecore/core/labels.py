@@ -200,7 +200,7 @@ def offsets_of(text: pa.Array) -> NDArray[Any]:
 def vertices_of(ends: Labels) -> tuple[Labels, Ints]:
     """Each vertex among `ends` once, in the graph's order, and the place of each end among them."""
     ids, places = distinct(ends.ids)
-    return Labels(ends._table, ids.astype(np.int32)), places
+    return Labels(ends._table, ids.astype(np.int32)), places  # noqa: SLF001
 
 
 def position(label: str, table: pa.Array) -> int | None:

@@ -148,14 +148,14 @@ class Exportable(Result, ABC):
 
 
 def columns_of(result: Exportable) -> Columns:
-    return result._columns()
+    return result._columns()  # noqa: SLF001
 
 
 def document_of(result: Result) -> Any:
     """What the result's JSON file holds, for `write_json`."""
-    return result._document()
+    return result._document()  # noqa: SLF001
 
 
 def write_result(result: Exportable, output: Output, format: str, exact_csv: bool) -> int:
     """Like `write`, but also to standard output. Returns how many labels got an apostrophe."""
-    return result._write(output, format, exact_csv)
+    return result._write(output, format, exact_csv)  # noqa: SLF001

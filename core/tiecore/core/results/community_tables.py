@@ -346,12 +346,12 @@ class _Members(Table):
 
 
 def runs_of(found: Community | CommunityTable) -> Runs:
-    return found._runs
+    return found._runs  # noqa: SLF001
 
 
 def members_of(found: Community | CommunityTable) -> Table:
     """The members of all communities of the result that `found` is, or is from."""
-    return stamped(_Members(runs_of(found), found._origin), found.revision)
+    return stamped(_Members(runs_of(found), found._origin), found.revision)  # noqa: SLF001
 
 
 def _examples(community: Community) -> str:

@@ -39,11 +39,11 @@ class Table(Exportable):
 
 
 def title_of(table: Table) -> str:
-    return table._title()
+    return table._title()  # noqa: SLF001
 
 
 def overview_of(table: Table) -> Columns:
-    return table._overview()
+    return table._overview()  # noqa: SLF001
 
 
 def html_table(title: str, columns: Columns, footer: str) -> str:
