@@ -62,7 +62,7 @@ def heavy_calls(graph: tiecore.Graph, seconds: float) -> dict[str, Request]:
 
 
 def message(graph: str, request: Request) -> Any:
-    return GetMessageClass(RPCS[request[0]].input_type)(graph=graph, **request[1])
+    return GetMessageClass(RPCS[request[0]].input_type)(**{"graph": graph, **request[1]})
 
 
 def start(channel: grpc.Channel, graph: str, request: Request, timeout: float) -> Any:

@@ -84,14 +84,14 @@ def every_call(address: str, graph: tiecore.Graph, seconds: float, timeout: floa
 
     def update() -> None:
         pick = partial(random.Random(time.monotonic()).choices, k=100)
-        ends = (pick(layer[:1000].tolist()) for layer in (graph.upper, graph.lower))
+        ends = (pick(layer[:1000]) for layer in (graph.upper, graph.lower))
         client.graph(NAME).update(add=list(zip(*ends, strict=True)))
         time.sleep(seconds / 10)
 
     with tiecore.connect(address, timeout=timeout) as client:
-        changes = [partial(client.upload, "other", graph, replace=True), update]
+        upload = partial(client.upload, "other", graph, replace=True)
         attempts = [partial(raw, request) for request in heavy_calls(graph, seconds / 10).values()]
-        attempts += [partial(through_client, change) for change in changes]
+        attempts += [partial(through_client, upload), partial(through_client, update)]
         with ThreadPoolExecutor(len(attempts)) as pool:
             return list(itertools.chain(*pool.map(repeat, attempts)))
 
