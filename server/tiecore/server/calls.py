@@ -13,6 +13,7 @@ import grpc
 from tiecore.core import memory, threads
 from tiecore.core.errors import LimitError, TiecoreError
 from tiecore.core.job import OnProgress, Progress
+from tiecore.core.results import Core
 from tiecore.server import costs
 from tiecore.server.catalogue import Entry
 from tiecore.server.costs import Lane
@@ -60,22 +61,6 @@ class Call:
         self._abandoned = False
         self._wake_at_end: dict[str, Callable[[], None]] = {}
 
-    @property
-    def shared(self) -> Any:
-        from types import SimpleNamespace as N
-
-        def check(n: int) -> None:
-            if n:
-                self.reserve(n)
-
-        old = N(
-            check=check,
-            room=self.memory_room,
-            describe=lambda: self.memory_limit,
-            note_freed=self.note_freed,
-        )
-        return N(catalogue=self.catalogue, limits=self.limits, executor=self.executor, memory=old)
-
     def entry(self, name: str, revision: int = 0) -> Entry:
         """The graph of this name at `revision`, or at its latest for 0."""
         self.graph_name = name
@@ -108,6 +93,24 @@ class Call:
         self.slots.release(self)
         self.slots = self.server.watches
         self.become_endless(wake)
+
+    def look_up(self, read_index: Callable[[], Core]) -> Core:
+        """Reads a stored core, which needs no turn, and reserves what sending it takes.
+
+        Its size is known only afterwards, so only a few calls do this at a time.
+        """
+        with self.server.looking_up:
+            core = read_index()
+            self.expect_answer(len(core.upper) + len(core.lower))
+        return core
+
+    def expect_answer(self, vertices: int | None = None) -> None:
+        """Reserves what sending so many vertices takes, by default all of the graph's."""
+        self._carry(costs.of_vertices(self._graph_size[1] if vertices is None else vertices))
+
+    def account_for(self, message_bytes: int) -> None:
+        """Reserves the buffers of a message that has come, or is about to go."""
+        self._carry(costs.of_message(message_bytes))
 
     def compute(self, work: Callable[[], Result]) -> Result:
         """Does heavy work on the graph last got by `entry`, once a core and memory are free."""
@@ -220,6 +223,10 @@ class Call:
         except (AttributeError, TypeError):
             self.context.cancel()
 
+    def _carry(self, nbytes: int) -> None:
+        if nbytes > costs.NEGLIGIBLE_BYTES:
+            self.server.admission.carry(self, nbytes)
+
 
 class _Worker(threading.Thread, Generic[Result]):
     """Starts the work at once."""
@@ -244,6 +251,3 @@ class _Worker(threading.Thread, Generic[Result]):
             self._results.append(work())
         except BaseException as failure:
             self._failures.append(failure)
-
-
-Shared = Any

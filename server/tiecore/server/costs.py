@@ -3,6 +3,8 @@
 import enum
 from typing import Any, NamedTuple
 
+from tiecore.v1.convert.columns import PIECE_BYTES
+
 
 class Lane(enum.Enum):
     """Each lane has turns of its own, so that minutes of analysis hold up no query."""
@@ -46,8 +48,10 @@ class _Work(NamedTuple):
     libraries_bytes: int = 0
 
 
-# A thread, a request, and the small arrays of any work.
-_BASE_BYTES = 256 << 10
+# A thread, a request, and the small arrays of any call. Less than this is not worth reserving.
+NEGLIGIBLE_BYTES = 256 << 10
+# As Python's objects, as a message, as its bytes, and in gRPC's buffers.
+_COPIES_OF_A_MESSAGE = 6
 _PEEL = _Rate(64, 64)
 _NOTHING, _VERTICES, _EDGES = _Rate(0, 0), _Rate(0, 16), _Rate(32, 16)
 _WORK = {
@@ -66,6 +70,16 @@ def estimate(rpc: str, request: Any, graph: str, edges: int, vertices: int) -> C
     if rpc == "Query" and (request.with_edges or request.with_clustering):
         rpc = "Query with edges"
     work, sort = _WORK.get(rpc, _ANY_OTHER), f"{rpc} {graph} {edges.bit_length()}"
-    peak, answer = (_BASE_BYTES + rate.of(edges, vertices) for rate in (work.peak, work.answer))
+    peak, answer = (NEGLIGIBLE_BYTES + rate.of(edges, vertices) for rate in (work.peak, work.answer))
     per_thread = work.per_thread.of(edges, vertices)
     return Cost(work.lane, sort, peak + work.libraries_bytes, answer, per_thread)
+
+
+def of_message(nbytes: int) -> int:
+    return _COPIES_OF_A_MESSAGE * nbytes
+
+
+def of_vertices(count: int) -> int:
+    """The bytes of an answer that lists so many vertices, while it is sent piece by piece."""
+    nbytes = _VERTICES.of(0, count)
+    return nbytes + of_message(min(nbytes, PIECE_BYTES))

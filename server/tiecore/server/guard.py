@@ -37,10 +37,6 @@ Observer = Callable[[str, str, str, float], None]
 _LEVELS = {"INTERNAL": logging.ERROR}
 # Changes that may come by the thousand, and so are logged only as queries are.
 _FREQUENT = {"Update"}
-# A smaller message takes little more memory than its call's thread.
-_LARGE_MESSAGE_BYTES = 32 << 10
-# As Python's objects, as a message, as its bytes, and in gRPC's buffers.
-_COPIES_OF_A_MESSAGE = 6
 
 
 class Guard:
@@ -92,7 +88,7 @@ class Guard:
                 check(context)
                 slots.take(call)
                 for message in map(_serialize, handler(read(requests, call), call)):
-                    _account_for(len(message), call)
+                    call.account_for(len(message))
                     call.waiting_since = time.monotonic()
                     yield message
                     call.waiting_since = None
@@ -128,11 +124,6 @@ def _serialize(response: Message) -> bytes:
     return response.SerializeToString()
 
 
-def _account_for(message_bytes: int, call: Call) -> None:
-    if message_bytes > _LARGE_MESSAGE_BYTES:
-        call.server.admission.carry(call, _COPIES_OF_A_MESSAGE * message_bytes)
-
-
 def _changes_state(rpc: MethodDescriptor) -> bool:
     return bool(rpc.GetOptions().idempotency_level != MethodOptions.NO_SIDE_EFFECTS)
 
@@ -141,7 +132,7 @@ def _only_request(requests: Iterator[Any], call: Call) -> Any:
     request = call.receive(requests)
     if request is None:
         raise InvalidArgumentError("the call came without its request message")
-    _account_for(request.ByteSize(), call)
+    call.account_for(request.ByteSize())
     call.request = request
     return request
 

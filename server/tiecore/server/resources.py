@@ -18,7 +18,7 @@ _SLICE_NANOSECONDS = 4_000_000
 _libc = ctypes.CDLL(None) if sys.platform == "linux" else None
 
 
-def lower_priority(steps: int = 0) -> None:
+def lower_priority(steps: int) -> None:
     """Lets this thread, and those it starts, give way to others. Only Linux has that by thread.
 
     A higher nice value shrinks a thread's share, but the thread still finishes its time slice

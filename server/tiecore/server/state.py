@@ -16,6 +16,7 @@ from tiecore.server.slots import Holder, Slots
 STOPPING = "the server is shutting down; call again"
 # How long endless streams have for their last message.
 _FAREWELL_SECONDS = 0.25
+_LOOK_UPS_AT_ONCE = 8
 
 
 class ServerState:
@@ -33,6 +34,7 @@ class ServerState:
         self.long_calls = Slots(limits, "long_calls")
         self.watches = Slots(limits, "watches")
         self.health_watches = Slots(limits, "watches")
+        self.looking_up = threading.Semaphore(_LOOK_UPS_AT_ONCE)
         self.endless: dict[Holder, Callable[[], None]] = {}
         self.stopping = threading.Event()
 
