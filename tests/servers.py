@@ -24,7 +24,8 @@ _MAIN = "import sys; from tiecore.cli import main; sys.exit(main())"
 
 
 def serve_command(*flags):
-    return [sys.executable, "-c", _MAIN, "serve", "--listen", "127.0.0.1:0", *map(str, flags)]
+    listen = () if "--listen" in flags else ("--listen", "127.0.0.1:0")
+    return [sys.executable, "-c", _MAIN, "serve", *listen, *map(str, flags)]
 
 
 def wait_until(condition, seconds=60):

@@ -83,7 +83,8 @@ def test_a_busy_port_is_an_error(server, flag):
     ],
 )
 def test_bad_flags_are_refused(flags, words, capsys):
-    assert main(["serve", "--listen", "127.0.0.1:0", *flags.split()]) == 2
+    listen = [] if "--listen" in flags else ["--listen", "127.0.0.1:0"]
+    assert main(["serve", *listen, *flags.split()]) == 2
     assert words in capsys.readouterr().err
 
 

@@ -97,11 +97,15 @@ class Call:
     def look_up(self, read_index: Callable[[], Core]) -> Core:
         """Reads a stored core, which needs no turn, and reserves what sending it takes.
 
-        Its size is known only afterwards, so only a few calls do this at a time.
+        Its size is known only afterwards, so only a few calls on a graph do this at a time.
         """
-        with self.server.looking_up:
+        with self.server.look_ups_in(self.graph_name):
             core = read_index()
-            self.expect_answer(len(core.upper) + len(core.lower))
+            try:
+                self.expect_answer(len(core.upper) + len(core.lower))
+            except LimitError:
+                del core  # Before the next call makes its own.
+                raise
         return core
 
     def expect_answer(self, vertices: int | None = None) -> None:
@@ -176,7 +180,8 @@ class Call:
 
     def reserve(self, nbytes: int) -> None:
         """Sets the memory that an upload or update needs in all, or raises `LimitError`."""
-        self.server.admission.reserve(self, nbytes)
+        if nbytes > costs.NEGLIGIBLE_BYTES:
+            self.server.admission.reserve(self, nbytes)
 
     def memory_room(self) -> int:
         """The most that `reserve` would accept now."""

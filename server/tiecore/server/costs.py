@@ -70,7 +70,9 @@ def estimate(rpc: str, request: Any, graph: str, edges: int, vertices: int) -> C
     if rpc == "Query" and (request.with_edges or request.with_clustering):
         rpc = "Query with edges"
     work, sort = _WORK.get(rpc, _ANY_OTHER), f"{rpc} {graph} {edges.bit_length()}"
-    peak, answer = (NEGLIGIBLE_BYTES + rate.of(edges, vertices) for rate in (work.peak, work.answer))
+    peak, answer = (
+        NEGLIGIBLE_BYTES + rate.of(edges, vertices) for rate in (work.peak, work.answer)
+    )
     per_thread = work.per_thread.of(edges, vertices)
     return Cost(work.lane, sort, peak + work.libraries_bytes, answer, per_thread)
 

@@ -5,6 +5,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Any
 
 from tiecore.core.errors import CancelledError, TiecoreError, UnavailableError
@@ -16,7 +17,8 @@ from tiecore.server.slots import Holder, Slots
 STOPPING = "the server is shutting down; call again"
 # How long endless streams have for their last message.
 _FAREWELL_SECONDS = 0.25
-_LOOK_UPS_AT_ONCE = 8
+# At once in one graph. They mostly need the GIL, so more would be no quicker.
+_LOOK_UPS = 3
 
 
 class ServerState:
@@ -34,7 +36,7 @@ class ServerState:
         self.long_calls = Slots(limits, "long_calls")
         self.watches = Slots(limits, "watches")
         self.health_watches = Slots(limits, "watches")
-        self.looking_up = threading.Semaphore(_LOOK_UPS_AT_ONCE)
+        self.look_ups_in = lru_cache(limits.graphs)(lambda _: threading.Semaphore(_LOOK_UPS))
         self.endless: dict[Holder, Callable[[], None]] = {}
         self.stopping = threading.Event()
 
