@@ -45,11 +45,11 @@ Method = Callable[[np.ndarray], list[Members]]
 
 def by_groups(edges: np.ndarray) -> list[Members]:
     groups = tiecore.Graph.from_edges(*edges.T).groups(TOP)
-    return [(set(group.upper), set(group.lower)) for group in groups]
+    return [(set(map(int, group.upper)), set(map(int, group.lower))) for group in groups]
 
 
 def by_fraudar(edges: np.ndarray) -> list[Members]:
-    command = [Path(_built_fraudar().name, "fraudar"), str(TOP)]
+    command = [f"{_built_fraudar().name}/fraudar", str(TOP)]
     lines = subprocess.check_output(command, input=edges.astype(np.int32).tobytes()).splitlines()
     sides = [set(map(int, line.split())) for line in lines]
     return list(zip(sides[::2], sides[1::2], strict=True))
@@ -80,7 +80,8 @@ def marks(
 def rings(subjects: Sequence[Subject], args: argparse.Namespace) -> None:
     def row(subject: Subject) -> list[str]:
         rng = np.random.default_rng(args.seed)
-        drawn = [Ring(*shape, hiding) for hiding in CAMOUFLAGES for shape in SHAPES * args.draws]
+        shapes = SHAPES * int(args.draws)
+        drawn = [Ring(*shape, hiding) for hiding in CAMOUFLAGES for shape in shapes]
         f1 = np.array([marks(subject, [ring], (by_groups, by_fraudar), rng) for ring in drawn])
         ours, theirs = f1.reshape(len(CAMOUFLAGES), -1, 2).transpose(2, 0, 1)
         figures = [*ours.mean(axis=1), ours.mean(), ours.min(), theirs.mean()]

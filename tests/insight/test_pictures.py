@@ -69,3 +69,14 @@ def test_a_picture_that_cannot_be_made_says_why(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ModuleNotFoundError, match="pip install"):
         landscape.plot()
+
+
+def test_pictures_bear_the_columns_and_the_display_names(open_graph, tmp_path):
+    path = tmp_path / "orders.csv"
+    path.write_text(r"who,$\what{$,title" + "".join(f"\n{u},{v},Tea {v}" for u, v in BLOCKS))
+    what = r"$\what{$"
+    graph = open_graph(tiecore.read(path, columns=("who", what), names={what: "title"}))
+    heat, matrix = (result.plot(tmp_path / "out.png").axes[0] for result in pictures_of(graph)[:2])
+    assert (matrix.get_ylabel(), matrix.get_xlabel()) == ("5 who vertices", f"5 {what} vertices")
+    assert "x Tea x" in {text.get_text() for text in matrix.get_xticklabels()}
+    assert ("who" in heat.get_ylabel(), what in heat.get_xlabel()) == (True, True)

@@ -72,7 +72,7 @@ def _sort_into_kinds(
     kind = np.unique(steps, return_inverse=True)[1]
     kind_of_degree = np.zeros(len(vertices), np.int32)
     kind_of_degree[degree] = kind
-    count = np.bincount(kind, vertices[degree])
+    count = np.bincount(kind, vertices[degree]).astype(np.float64)
     share = np.bincount(kind, vertices[degree] * degree) / (count * others)
     return kind_of_degree.take(degrees), count, share
 

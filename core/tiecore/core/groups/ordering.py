@@ -24,10 +24,11 @@ def canonical(graph: Adjacency, labels_of: LabelsOf, job: Job) -> tuple[Adjacenc
     layers = []
     for is_upper in (1, 0):
         job.check()
-        vertices = np.flatnonzero((graph.is_upper == is_upper) & (degrees >= LEAST_TIES))
+        is_wanted = (graph.is_upper == is_upper) & (degrees >= LEAST_TIES)
+        vertices = np.flatnonzero(is_wanted).astype(np.int32)
         keys = degrees[vertices].astype(np.uint64) << np.uint64(32) | prints[vertices]
         order = np.argsort(keys)
-        vertices, keys = vertices[order].astype(np.int32), keys[order]
+        vertices, keys = vertices[order], keys[order]
         repeats = keys[1:] == keys[:-1]
         if repeats.any():
             tied = np.flatnonzero(np.append(repeats, False) | np.append(False, repeats))

@@ -44,7 +44,7 @@ class MemberTable(Table):
         place = np.concatenate([np.repeat(places, found.groups[f"{x}_count"]) for x in LAYERS])
         order = np.argsort(place, kind="stable")
         ids = np.concatenate([found.ids[layer] for layer in LAYERS])[order]
-        columns = {"group": place[order]}
+        columns: dict[str, Any] = {"group": place[order]}
         columns |= self._origin.mixed(order >= len(found.ids["upper"]), ids)
         if any(table.names is not None for table in self._origin.tables.values()):
             names = [self._names(layer) or [""] * len(found.ids[layer]) for layer in LAYERS]
@@ -56,7 +56,7 @@ class MemberTable(Table):
 
     def _head(self, rows: int) -> Columns:
         columns, titles = dict(super()._head(rows)), layer_titles(self._origin)
-        columns["layer"] = [titles[layer] for layer in columns["layer"]]
+        columns["layer"] = [titles[str(layer)] for layer in columns["layer"]]
         return columns
 
     def _write(self, output: Output, format: str, exact_csv: bool) -> int:
@@ -182,12 +182,12 @@ def layer_titles(origin: Origin) -> dict[str, str]:
 
 def examples_of(group: Group) -> str:
     """The strongest members of the side that says most: one with names, or else the smaller."""
-    side = min(group._sides, key=lambda side: (side["names"] is None, len(side["labels"])))
-    labels, names = side["labels"][:_EXAMPLES], side["names"] or [""] * _EXAMPLES
+    side = min(group.upper, group.lower, key=lambda side: (side.names is None, len(side)))
+    labels, names = side[:_EXAMPLES], side.names or [""] * _EXAMPLES
     texts = (
         " ".join((name or str(label)).split()) for label, name in zip(labels, names, strict=False)
     )
-    more = ["…"] * (len(side["labels"]) > _EXAMPLES)
+    more = ["…"] * (len(side) > _EXAMPLES)
     return ", ".join([*(shorten(printable(text), _EXAMPLE_LENGTH) for text in texts), *more])
 
 
@@ -195,7 +195,7 @@ def page_entry(group: Group) -> dict[str, Any]:
     """The group as the page's script takes it."""
     counts = len(group.upper), len(group.lower)
     down = int(counts[1] < counts[0])
-    rows, columns = (group._found.edges[LAYERS[at]] for at in (down, 1 - down))
+    rows, columns = (group._found.edges[LAYERS[at]] for at in (down, 1 - down))  # noqa: SLF001
     picture = bitmap.matrix_png(rows, columns, (counts[down], counts[1 - down]))
     return {
         "place": group.place,
@@ -209,7 +209,7 @@ def page_entry(group: Group) -> dict[str, Any]:
         "down": down,
         "sides": [
             side | {"labels": _as_text(side["labels"]), "names": _as_text(side["names"])}
-            for side in group._sides
+            for side in group._sides  # noqa: SLF001
         ],
     }
 

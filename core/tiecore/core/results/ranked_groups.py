@@ -144,9 +144,9 @@ class Groups(Table, Sequence[Group]):
 
 
 def found_of(groups: Groups) -> FoundGroups:
-    return groups._found
+    return groups._found  # noqa: SLF001
 
 
 def names_of(groups: Groups, layer: str) -> pa.Array | None:
     """The display names of a whole layer, by id."""
-    return groups._origin.tables[layer].names
+    return groups._origin.tables[layer].names  # noqa: SLF001
