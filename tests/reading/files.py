@@ -7,6 +7,7 @@ from pathlib import Path
 
 import openpyxl
 import pyarrow as pa
+import pyarrow.feather
 import pyarrow.parquet as pq
 
 from tiecore.core.graph import snapshot_of
@@ -16,6 +17,8 @@ from tiecore.core.reading import ReadOptions
 INPUTS = Path(__file__).parent / "inputs"
 SQUARE = {("ann", "tea"), ("ann", "jam"), ("bob", "tea"), ("bob", "jam")}
 SQUARE_CSV = "ann,tea\nann,jam\nbob,tea\nbob,jam\n"
+_BOUGHT = {"ann": "tea jam rye", "bob": "tea jam", "cy": "jam rye oat", "dee": "oat", "eve": "tea"}
+PAIRS = [(user, item) for user, items in _BOUGHT.items() for item in items.split()]
 
 
 def read(content, limits=None, **options):
@@ -57,6 +60,12 @@ def parquet(columns, **settings):
     return output.getvalue()
 
 
+def feather(columns):
+    output = io.BytesIO()
+    pyarrow.feather.write_feather(pa.table(columns), output, compression="zstd")
+    return output.getvalue()
+
+
 def workbook(adjust=None, **sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -69,3 +78,7 @@ def workbook(adjust=None, **sheets):
     output = io.BytesIO()
     book.save(output)
     return output.getvalue()
+
+
+def lines(pattern, pairs=PAIRS):
+    return "".join(pattern.format(*pair) + "\n" for pair in pairs)

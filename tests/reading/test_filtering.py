@@ -1,14 +1,18 @@
 """Filtering a file keeps its rows as they were."""
 
 import io
+import json
 import os
 import sys
+from datetime import datetime
+from decimal import Decimal
 
 import openpyxl
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tests.reading.files import INPUTS, SQUARE, edges, parquet, workbook
+from tests.reading.files import INPUTS, SQUARE, edges, feather, parquet, workbook
 from tiecore.core.errors import InvalidArgumentError, ReadError
 from tiecore.core.file_filter import filter_file
 from tiecore.core.reading import ReadOptions
@@ -72,6 +76,58 @@ def test_parquet_keeps_its_columns_and_types(tmp_path):
     assert pq.read_table(io.BytesIO(output)).equals(pq.read_table(io.BytesIO(file(KEPT))))
 
 
+TIMES = [datetime(9999, 12, 31, 23, 59, 59, 999_999), datetime(1, 1, 1), None]
+EVERY_TYPE = {
+    "view": pa.array(["a" * 20, None, "b"], pa.string_view()),
+    "bytes": pa.array([b"\xff" * 20, None, b""], pa.binary_view()),
+    "views": pa.array([[{"a": "x" * 20}], None, []], pa.list_(pa.struct({"a": pa.string_view()}))),
+    "far": pa.array(TIMES, pa.timestamp("us")),
+    "fine": pa.array([1_700_000_000_123_456_789, -1, None], pa.timestamp("ns")),
+    "nested": pa.array([TIMES, None, []], pa.list_(pa.timestamp("us"))),
+    "map": pa.array([[("k", 1)], None, []], pa.map_(pa.string(), pa.int8())),
+    "decimal": pa.array([Decimal("1" * 50), None, Decimal(0)], pa.decimal256(60, 2)),
+    "unsigned": pa.array([2**64 - 1, 0, None], pa.uint64()),
+    "id": pa.array([bytes(range(16)), None, None], pa.uuid()),
+    "clock": pa.array([1, 2, None], pa.time64("ns")),
+    "nothing": pa.nulls(3),
+}
+
+
+@pytest.mark.parametrize("int96", [False, True])
+def test_parquet_keeps_every_value(int96, tmp_path):
+    def column(data, name):
+        unit = "ns" if name == "fine" else "us"
+        return pq.read_table(io.BytesIO(data), coerce_int96_timestamp_unit=unit)[name]
+
+    labels = {"u": pa.array(["a", "b", "a"], pa.string_view()), "i": [1, 1, 2]}
+    data = parquet(labels | EVERY_TYPE, use_deprecated_int96_timestamps=int96)
+    output, _ = filtered(data, tmp_path / "out.parquet", (2, 1, 0))
+    for name in EVERY_TYPE:
+        before, after = column(data, name), column(output, name)
+        assert (after.type, list(after)) == (before.type, [before[0], before[2]]), name
+    assert column(output, "far")[0].as_py() == TIMES[0]
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda rows: feather(dict(zip("uin", zip(*rows, strict=True), strict=True))),
+        lambda rows: json.dumps([dict(zip("uin", row, strict=True)) for row in rows]).encode(),
+        lambda rows: b'"u" "i"\n' + "".join(f'"{n}" {u} {i}\n' for u, i, n in rows).encode(),
+    ],
+    ids=["Feather", "JSON", "R"],
+)
+def test_further_formats_are_filtered(write, tmp_path):
+    output, counts = filtered(write(ROWS), tmp_path / "out.zst")
+    assert (edges(output), counts) == (SQUARE, (5, 7))
+
+
+def test_a_period_applies(tmp_path):
+    data = b"u,i,t\na,x,1\na,y,2\nb,x,3\n"
+    output = filtered(data, tmp_path / "out", (1, 1, 0), time="t", since=2, until=3)
+    assert output == (b"u,i,t\na,y,2\n", (1, 3))
+
+
 def test_a_workbook_keeps_its_values(tmp_path):
     def plain_text(sheet):
         sheet["C1"].data_type = "s"
@@ -122,7 +178,7 @@ def test_a_failed_write_leaves_the_old_output(tmp_path, monkeypatch):
 
 
 def test_refusals(tmp_path):
-    for name in ("two-mode.net", "symmetric.mtx"):
+    for name in ("two-mode.net", "symmetric.mtx", "lists.jsonl", "who-bought-what.csv"):
         with pytest.raises(ReadError, match="no rows of edges"):
             filtered(INPUTS / name, tmp_path / "out")
     with pytest.raises(InvalidArgumentError, match="own format"):

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from tests.reading.files import SQUARE, SQUARE_CSV, edges, parquet, read, workbook, zipped
+from tests.reading.files import SQUARE, SQUARE_CSV, edges, feather, parquet, read, workbook, zipped
 from tiecore.core import loading, reading
 from tiecore.core.errors import CancelledError, LimitError, ReadError
 
@@ -48,6 +48,14 @@ BOMBS = {
         use_dictionary=False,
         column_encoding={"u": "DELTA_BYTE_ARRAY"},
     ),
+    "zstd": lambda: pa.compress(ROWS, "zstd", True) * 1000,
+    "parts": lambda: zipped({f"part-{n}": ROWS[: 2 * MB] for n in range(100)}),
+    "feather": lambda: feather({"u": ["x" * MB] * 50, "i": [1] * 50}),
+    "feather dictionary": lambda: feather({"u": one_long_label(50_000), "i": np.zeros(50_000)}),
+    "parquet lists": lambda: parquet({"u": ["x" * MB], "i": [[1] * 50_000]}),
+    "JSON lists": lambda: b'{"u": "%b", "i": [%b1]}' % (b"x" * MB, b"1," * 50_000),
+    "JSON values": lambda: b"[" + b"[]," * MB + b"[]]",
+    "folder names": lambda: zipped({f"u={'x' * 60_000}/part-0": ROWS[:MB]}),
     "pajek": lambda: f"*Vertices 2 1\n1 {'x' * MB}\n*Edgeslist\n1{' 2' * 50_000}\n".encode(),
 }
 
@@ -59,7 +67,7 @@ def test_bombs_are_refused_in_bounded_memory(kind):
     tracemalloc.start()
     try:
         with pytest.raises(LimitError, match=r"^sample: .*unpacked bytes"):
-            read(data, LIMITS)
+            read(data, LIMITS, columns=("u", 2) if kind == "folder names" else None)
         assert tracemalloc.get_traced_memory()[1] < 64 * MB
     finally:
         tracemalloc.stop()
@@ -77,6 +85,25 @@ def test_endless_nesting():
         data = gzip.compress(data)
     with pytest.raises(ReadError, match="times over"):
         read(data)
+
+
+def test_deep_json_is_refused():
+    for text in ("[" * 100_000, '{"data":' * 100_000, '{"u": 1, "i": 2}\n' + "[" * 100_000):
+        with pytest.raises(ReadError, match="nested too deeply"):
+            read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("u,i\n" + "1,a|b|c\n" * 4, {"split": "|"}),
+        ("1 2 3 4 5\n" * 4, {"layout": "lists"}),
+        ('{"u": 1, "i": [1, 2, 3]}\n' * 4, {}),
+    ],
+)
+def test_the_edges_in_a_row_all_count(text, options):
+    with pytest.raises(LimitError, match="10 edges"):
+        read(text, reading.ReadLimits(edges=10), **options)
 
 
 def test_a_far_off_cell_costs_nothing():

@@ -37,10 +37,26 @@ def filter(
     as one edge and are all kept. A row that lacks either label is in no core. With `tau=0` this
     is the iterated k-core filtering of recommender data sets.
 
-    >>> import pyarrow as pa, tiecore
-    >>> plays = pa.table({"user": [1, 1, 2, 2, 3], "song": ["a", "b", "a", "b", "a"]})
-    >>> tiecore.filter(plays, 2, 2, 0).to_pydict()
-    {'user': [1, 1, 2, 2], 'song': ['a', 'b', 'a', 'b']}
+    Args:
+        frame: The table, with an edge in each row.
+        alpha: The strong ties that an upper vertex needs.
+        beta: The strong ties that a lower vertex needs.
+        tau: The butterflies that make a tie strong.
+        columns: The upper and the lower layer's column. The default is the first two.
+        progress: Called with a `Progress` during a long run.
+        cancel: A flag, such as a `threading.Event`, that stops the work.
+
+    Returns:
+        The rows that are kept.
+
+    Raises:
+        InvalidArgumentError: A number is out of range, or a column does not hold labels.
+
+    Example:
+        >>> import pyarrow as pa
+        >>> plays = pa.table({"user": [1, 1, 2, 2, 3], "song": ["a", "b", "a", "b", "a"]})
+        >>> tiecore.filter(plays, 2, 2, 0).to_pydict()
+        {'user': [1, 1, 2, 2], 'song': ['a', 'b', 'a', 'b']}
     """
     check_query(alpha, beta, tau)
     _check_frame(frame)

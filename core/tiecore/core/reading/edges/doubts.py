@@ -19,7 +19,7 @@ _FLAGS = ({"0", "1"}, {"0.0", "1.0"}, {"true", "false"}, {"yes", "no"})
 _TIME = re.compile(
     r"(?:\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d)(?:[ T].*)?"
 )
-_UNIX_TIME = re.compile(r"(?:[89]|1[0-9])\d{8}(?:\d{3}|\.\d+)?")
+_UNIX_TIME = re.compile(r"1[1-9]\d{8}(?:\d{3}|\.\d+)?")
 _MEASURE = re.compile(
     r"(?:rating|stars|score|weight|value|amount|price|quantity|qty|count|overall|time|date"
     r"|timestamp|datetime|ts|createdat|created)"
@@ -48,7 +48,10 @@ def doubts(
         return notes
     for layer, other in pairs:
         if not told.columns and width > 2 and (content := _no_ids(layer, other)):
-            return [f"{layer.name} holds {content}, but was read as a layer; {_CHOOSE}"]
+            return [
+                f"{layer.name} holds {content}, but was read as a layer; {_CHOOSE}"
+                + ", or give --layout if a row holds several edges" * (content == "row numbers")
+            ]
     found = (note for pair in pairs for note in _degenerate(*pair))
     return [*found][:1] or [*_sides_mixed(*layers)]
 
@@ -61,7 +64,7 @@ def _no_ids(layer: Layer, other: Layer) -> str | None:
     if _MEASURE.fullmatch(folded(layer.title)) and all(x[:1].isdigit() for x in sample):
         return f"numbers, such as {shown(sample[0])}"
     if not layer.title and all(map(_UNIX_TIME.fullmatch, sample)) and sample == sorted(sample):
-        return "what look like Unix times" if 2 * layer.size > len(layer.cells.codes) else None
+        return "what look like Unix times" if 4 * layer.size > len(layer.cells.codes) else None
     if all(re.fullmatch(r"-?\d+(?:\.\d+)?", x) for x in sample) and not layer.title:
         fractions = sum(float(x) % 1 != 0 for x in sample)
         if 3 * fractions > len(sample):

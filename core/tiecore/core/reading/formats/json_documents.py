@@ -9,6 +9,7 @@ from tiecore.core.reading.read_report import listed, named
 from tiecore.core.reading.table.choosing import asked_names, has_names
 from tiecore.core.reading.table.heading import is_usual_name
 
+_WRAPPERS = ("data", "result", "results", "response", "graph", "elements")
 _EDGE_KEYS = ("links", "edges")
 
 
@@ -20,8 +21,10 @@ def rows_of(document: dict[str, Any], reading: Reading) -> list[Any] | None:
     tables = {key: rows for key, rows in document.items() if _holds(rows, dict | list)}
     if tables and not _is_row(document, reading):
         return _one_of(tables, reading)
-    if len(values) == 1 and isinstance(values[0], dict) and _is_wrapper(*document):
-        return rows_of(values[0], reading) or values
+    for key, inner in document.items():
+        is_wrapper = key.casefold() in _WRAPPERS and not _is_row(document, reading)
+        if is_wrapper and isinstance(inner, dict) and (rows := rows_of(inner, reading)):
+            return rows
     if not _holds(values, dict | list):
         return None
     wanted = asked_names(reading)
@@ -37,10 +40,6 @@ def rows_of(document: dict[str, Any], reading: Reading) -> list[Any] | None:
         {"upper": key, "lower": list(ties), "value": _values(ties)}
         for key, ties in document.items()
     ]
-
-
-def _is_wrapper(key: str) -> bool:
-    return key.casefold() in ("data", "result", "results", "response", "graph", "elements")
 
 
 def _holds(values: Any, kind: Any) -> bool:

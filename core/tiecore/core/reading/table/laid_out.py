@@ -78,6 +78,10 @@ class LaidOutRows(Rows):
             self._upper_name = first if layout == "lists" else ""
             top = top[1:]
         tight = all(":" in row.cell(0) and ":" not in "".join(row.cells[1:]) for row in top)
+        inner = None
+        if layout == "lists" and all(row.filled <= 2 for row in top):
+            # One mark ends the upper vertex, and another stands between its neighbours.
+            inner = next((mark for mark in ",;| " if any(mark in r.cell(1) for r in top)), None)
         for line in lines:
             self._reading.baskets_before += 1
             upper, cells = str(self._reading.baskets_before), line.cells
@@ -90,6 +94,8 @@ class LaidOutRows(Rows):
                 elif tight and ":" in upper:
                     upper, _, first = upper.partition(":")
                     cells.insert(0, first)
+            if inner is not None:
+                cells = [piece.strip() for cell in cells for piece in cell.split(inner)]
             lowers = list(filter(None, cells))
             yield line.at, upper, lowers, lowers
 

@@ -55,7 +55,7 @@ def settle(sample: Sequence[Line], reading: Reading) -> tuple[str, int]:
         if likely == "matrix" and _is_plain_matrix(rows):
             return likely, rows[0].at
         if likely != "matrix" and len({len(row.cells) for row in rows} - {1}) > 3:
-            raise ReadError(_ADVICE[likely] + _OTHERWISE)
+            raise ReadError(_ADVICE[likely])
     reading.layout_noted = True
     reading.note(_ADVICE[likely] + _OTHERWISE)
     return "edges", rows[0].at
@@ -78,7 +78,9 @@ def _guess(rows: Sequence[Line]) -> str | None:
     lengths = {row.filled for row in body}
     numbered = body is not rows and _are_numbered(rows[0].cells[1:])
     # A weight and a time that some rows lack explain three lengths, and a header explains any.
-    if (len(lengths - {1}) > 3 and body is rows) or (len(lengths) > 1 and (shared or numbered)):
+    if (len(lengths - {1}) > 3 and body is rows) or (
+        len(lengths) > 1 and (shared or numbered or _share_numbers(body))
+    ):
         return "lists" if len(set(firsts)) == len(firsts) else "baskets"
     in_first = sum(cell in firsts for cell in late)
     return "baskets" if shared and body is rows and _share_words(words) and in_first else None
@@ -109,16 +111,18 @@ def _looks_like_matrix(rows: Sequence[Line]) -> bool:
     firsts = [row.cell(0) for row in body]
     if _are_ticks([*values, *firsts]):
         return len(body) > 3 or width > 3
-    if len(set(firsts)) < len(firsts) or is_usual_name(rows[0].cell(1)):
+    if is_usual_name(rows[0].cell(1)):
         return False
+    gaps = [sum(not is_edge(row.cell(at)) for row in body) for at in range(min(width, 64))]
+    if len(set(firsts)) < len(firsts):
+        return width > 3 and len(body) > 3 and 4 * min(gaps[:4]) >= len(body)
     if rows[0].filled < max(row.filled for row in body) - 1 or are_values(rows[0].cells[1:]):
         return _are_ticks(list(values)) and width > 3 and len(values) > 1
-    gaps = [sum(not is_edge(row.cell(at)) for row in body) for at in range(1, min(width, 64))]
     if not rows[0].cell(0) and _are_numbered(rows[0].cells[1:]) and width > 4:
         return True
     packed = all(all(row.cells[: row.filled]) for row in body)
     has_zeros = any(cell and not is_edge(cell) for cell in values)
-    return (has_zeros or not packed) and min(gaps[:2], default=0) * 5 >= len(body)
+    return (has_zeros or not packed) and min(gaps[1:3], default=0) * 5 >= len(body)
 
 
 def _has_colons(rows: Sequence[Line]) -> bool:
@@ -130,6 +134,14 @@ def _are_numbered(names: Sequence[str]) -> bool:
     parts = [re.fullmatch(r"(\D*)([0-9]{1,9})", name) for name in names if name]
     steps = {part and (part[1], int(part[2]) - at) for at, part in enumerate(parts)}
     return len(parts) > 1 and len(steps) == 1 and None not in steps
+
+
+def _share_numbers(rows: Sequence[Line]) -> bool:
+    """Whether later fields are ids like the second, with more values than ratings have."""
+    seconds = {row.cell(1) for row in rows}
+    late = {cell for row in rows for cell in row.cells[2:] if cell}
+    once = all(len(set(row.cells[1 : row.filled])) == row.filled - 1 for row in rows)
+    return once and len(late) > 10 and 2 * len(late & seconds) > len(late)
 
 
 def _share_words(words: list[list[str]]) -> bool:
@@ -146,4 +158,4 @@ def is_header(rows: Sequence[Line]) -> bool:
         return False
     above_numbers = bool(below) and all(is_number(cell) for cell in below if cell)
     usual = 2 * sum(map(is_usual_name, first)) > len(first) or all(map(is_usual_name, first[:2]))
-    return above_numbers or usual or _are_numbered(first[1:])
+    return above_numbers or usual or _are_numbered(first[1:]) or _are_numbered(first)

@@ -17,6 +17,7 @@ from tiecore.core.reading.text.splitting import Dialect, Record, records
 
 # Delimiters that labels hardly ever hold.
 _SAFE = (b"\t", b"::", b"\x01")
+_HEADERS = (FirstRow.HEADER, FirstRow.LOOKS_LIKE_HEADER)
 
 
 def read_table(text: Text, reading: Reading) -> Rows:
@@ -95,11 +96,19 @@ class TableRows(DelimitedRows):
         )
         if not (self._by_position or harmless):
             upper, lower = (position + 1 for position in self.positions[:2])
+            # Only free text after the labels can be cut off without losing an edge.
+            has_text = (
+                self.first_row in _HEADERS
+                and max(upper, lower) < width
+                and not self._reading.layout_noted
+            )
             raise ReadError(
                 f"{self._text.place(record.start)}: {len(record.cells)} fields where the table has"
-                f" {width}; put quotes round a label that holds the delimiter"
-                f" ({in_words(dialect.delimiter)}), or give --layout lists or baskets if a row"
-                f" holds many edges, or --columns {upper},{lower} if the extra fields are no labels"
+                f" {width}; put quotes round a field that holds the delimiter"
+                f" ({in_words(dialect.delimiter)}), or give --layout lists or --layout baskets if a"
+                " row holds many edges"
+                + f", or --columns {upper},{lower} if the last column is free text"
+                * has_text
             )
         self.wide = True
         self._reading.remark("extra fields on some rows ignored")
@@ -132,7 +141,7 @@ def _width(heading: Heading) -> int:
     """The usual number of fields; the header's, if rows hold more than it names."""
     first, *rest = heading.rows
     named = len(first.cells)
-    is_header = heading.first_row in (FirstRow.HEADER, FirstRow.LOOKS_LIKE_HEADER)
+    is_header = heading.first_row in _HEADERS
     if is_header and any(any(row.cells[named:]) for row in rest):
         return named
     return commonest(len(row.cells) for row in rest or [first])
