@@ -86,12 +86,15 @@ WAYS = {
         {"strict": True},
     ),
     "mysql": (
-        f"mysql> select user, item from t;\n{BOX}| user | item |\n{BOX}{lines('| {:4} | {:4} |')}{BOX}10 rows in set (0.00 sec)\n",
+        f"mysql> select user, item from t;\n{BOX}| user | item |\n{BOX}"
+        + lines("| {:4} | {:4} |")
+        + f"{BOX}10 rows in set (0.00 sec)\n",
         {"columns": (1, 2)},
     ),
     "Spark": (f"+----+----+\n|user|item|\n+----+----+\n{lines('|{:>4}|{:>4}|')}+----+----+\n", {}),
     "DuckDB": (
-        "┌─────────┬─────────┐\n│  user   │  item   │\n│ varchar │ varchar │\n├─────────┼─────────┤\n"
+        "┌─────────┬─────────┐\n│  user   │  item   │\n"
+        "│ varchar │ varchar │\n├─────────┼─────────┤\n"
         + lines("│ {:7} │ {:7} │")
         + "├─────────┴─────────┤\n│ 10 rows 2 columns │\n└───────────────────┘\n",
         {},

@@ -12,7 +12,7 @@ from tests.reading.files import PAIRS, edges, lines, parquet, read, workbook
 from tiecore.core.errors import InvalidArgumentError, ReadError
 from tiecore.core.reading import ReadOptions
 from tiecore.core.reading.streaming import timed_rows
-from tiecore.core.reading.table.times import format_time, parse_duration, parse_time
+from tiecore.core.reading.times import format_time, parse_duration, parse_time
 
 BERLIN = ZoneInfo("Europe/Berlin")
 RNG = random.Random(2)

@@ -14,7 +14,7 @@ from tiecore.core.reading.opening.sources import Source, name_of, naming
 from tiecore.core.reading.read_options import Column, Minimums, Names, ReadLimits, ReadOptions
 from tiecore.core.reading.read_report import ReadReport
 from tiecore.core.reading.stages import read_source
-from tiecore.core.reading.table.times import When
+from tiecore.core.reading.times import When
 
 
 def read_graph(

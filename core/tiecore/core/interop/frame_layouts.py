@@ -32,13 +32,17 @@ class Grid:
         rows = zip(*map(_top_texts, columns), strict=False)
         return [Line(at, list(cells)) for at, cells in enumerate([list(map(str, names)), *rows])]
 
+    def _names_its_rows(self) -> bool:
+        """Whether a matrix has its rows' names in its first column."""
+        return isinstance(self._names[0], str) and not are_values(_top_texts(self._columns[0]))
+
     def edges(self, layout: str) -> tuple[pa.Array, pa.Array, tuple[str, str]]:
         """Each edge's upper and lower label, row by row, and what to call the layers."""
         names, columns = self._names, list(self._columns)
         count, title = len(columns[0]), "upper"
         if layout == "baskets":
             uppers = to_arrow(np.arange(1, count + 1))
-        elif self._is_indexed or (layout == "matrix" and are_values(_top_texts(columns[0]))):
+        elif self._is_indexed or (layout == "matrix" and not self._names_its_rows()):
             uppers = label_column(range(count) if self._index is None else self._index, "the index")
             title = str(self._index.name or title) if self._is_indexed else title
         else:

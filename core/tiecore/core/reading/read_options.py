@@ -9,7 +9,7 @@ from typing import Any
 
 from tiecore.core.errors import InvalidArgumentError, LimitError
 from tiecore.core.parameters import check_choice, check_whole
-from tiecore.core.reading.table import times
+from tiecore.core.reading import times
 
 FORMATS = ("text", "konect", "mtx", "pajek", "parquet", "arrow", "json", "jsonl", "xlsx")
 LAYOUTS = ("edges", "matrix", "lists", "baskets")

@@ -95,25 +95,28 @@ def _like_before(labels: pa.Array, kind: pa.DataType) -> pa.Array:
     return labels if labels.type == kind else labels.cast(kind)
 
 
+def is_pipe(source: Source) -> bool:
+    """Whether the source's rows arrive over time, and cannot all be had first."""
+    if isinstance(source, str | os.PathLike) and source != "-":
+        return os.path.exists(source) and stat.S_ISFIFO(os.stat(source).st_mode)
+    stream = sys.stdin if source == "-" else source
+    is_file = isinstance(stream, io.IOBase) and (stream.closed or stream.seekable())
+    return hasattr(stream, "read") and not is_file
+
+
 def _selections(source: Source, reading: Reading) -> Iterator[Selection]:
     try:
-        if isinstance(source, str | os.PathLike) and source != "-" and _is_pipe(source):
+        if not is_pipe(source):
+            yield read_source(source, reading)
+        elif isinstance(source, str | os.PathLike) and source != "-":
             with open(source, "rb") as pipe:
                 yield from _Pipe(reading).selections(pipe)
-        elif source == "-" or hasattr(source, "read"):
-            stream = binary_stream(sys.stdin if source == "-" else source)
-            if isinstance(stream, io.IOBase) and stream.seekable():
-                yield read_source(stream, reading)
-            else:
-                yield from _Pipe(reading).selections(stream)
         else:
-            yield read_source(source, reading)
+            # A text stream's own buffer gives what has come, where it would wait for the end.
+            stream = sys.stdin if source == "-" else source
+            yield from _Pipe(reading).selections(binary_stream(getattr(stream, "buffer", stream)))
     except OSError as error:
         raise unreadable(error) from None
-
-
-def _is_pipe(path: str | os.PathLike[str]) -> bool:
-    return os.path.exists(path) and stat.S_ISFIFO(os.stat(path).st_mode)
 
 
 class _Pipe:

@@ -99,7 +99,7 @@ class _Upload:
             _check_layer("upper", upper.values, ends[0])
             _check_layer("lower", lower.values, ends[1])
             shown = (upper.column, lower.column), upper.names, lower.names
-            graph = Graph(EdgeList(upper.values, lower.values, *ends, *shown))
+            graph = Graph(EdgeList(upper.values, lower.values, ends[0], ends[1], *shown))
         for layer in (graph.upper, graph.lower):
             self._check("label_bytes", columns.TextTable(layer.to_arrow()).longest, "a label")
         return replace(snapshot_of(graph), notes=self._notes), ""

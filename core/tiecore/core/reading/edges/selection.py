@@ -13,7 +13,7 @@ from tiecore.core.reading.file_rows import Mask, Reading, Rows
 from tiecore.core.reading.read_report import ReadReport, counted, named, shown
 from tiecore.core.reading.table.cells import FEW, Cells, encode, numbers
 from tiecore.core.reading.table.choosing import LAYERS, TYPE_SUFFIX
-from tiecore.core.reading.table.times import SECOND, format_time
+from tiecore.core.reading.times import SECOND, format_time
 from tiecore.core.threads import thread_count
 
 _LONGEST_TITLE = 200

@@ -30,16 +30,15 @@ class ArrowRows(Rows):
         self._data, self._reading = data, reading
         self._partitions = dict(reading.partitions)
 
-    @classmethod
-    def read(cls, data: bytes, reading: Reading) -> Rows:
+    def in_layout(self) -> Rows:
         """The file's rows, in whichever layout it has."""
-        with clear_errors(cls.format):
-            rows = cls(data, reading)
-            layout = reading.options.layout or rows._guess_layout()
-            if layout != "edges":
-                return LaidOutRows(rows._lines(), layout, reading, format=cls.format, header=True)
-            rows._collect()
-        return rows
+        layout = self._reading.options.layout or self._guess_layout()
+        if layout != "edges":
+            return LaidOutRows(
+                self._lines(), layout, self._reading, format=self.format, header=True
+            )
+        self._collect()
+        return self
 
     def batches(self, names: list[str], size: int) -> Iterator[pa.RecordBatch]:
         """Some columns, within the limits, in batches of about `size` rows."""
@@ -60,7 +59,7 @@ class ArrowRows(Rows):
             table
             for part, rows in parts
             if isinstance(part, ArrowRows)
-            for table in part._kept(rows)
+            for table in part.kept(rows)
         )
         first = next(tables)
         with self.writer(output, first.schema) as writer:
@@ -70,19 +69,19 @@ class ArrowRows(Rows):
                 if len(table):
                     writer.write_table(table)
 
-    def _kept(self, rows: Mask) -> Iterator[pa.Table]:
+    def kept(self, rows: Mask) -> Iterator[pa.Table]:
         """An empty table, and then these rows, with the columns that folders gave them."""
-        with clear_errors(self.format):
+        with _clear_errors(self.format):
             schema, batches = self.whole()
             at = 0
-            yield self._with_partitions(pa.Table.from_batches([], schema))
+            yield self._finished(pa.Table.from_batches([], schema))
             for batch in batches:
                 self._reading.job.check()
                 table = pa.Table.from_batches([batch])
-                yield self._with_partitions(kept_rows(table, rows[at : at + len(batch)]))
+                yield self._finished(kept_rows(table, rows[at : at + len(batch)]))
                 at += len(batch)
 
-    def _with_partitions(self, table: pa.Table) -> pa.Table:
+    def _finished(self, table: pa.Table) -> pa.Table:
         for name, value in self._partitions.items():
             if name not in table.column_names:
                 column = pa.repeat(pa.scalar(value or None, pa.string()), len(table))
@@ -175,8 +174,13 @@ class ArrowRows(Rows):
                 done += len(piece)
 
 
+def read_arrow(kind: type[ArrowRows], data: bytes, reading: Reading) -> Rows:
+    with _clear_errors(kind.format):
+        return kind(data, reading).in_layout()
+
+
 @contextmanager
-def clear_errors(format: str) -> Iterator[None]:
+def _clear_errors(format: str) -> Iterator[None]:
     try:
         yield
     except (MemoryError, pa.ArrowCapacityError):

@@ -22,13 +22,15 @@ def read_rows(data: bytes, reading: Reading) -> Rows:
     options = reading.options
     kind = options.format or next((k for k, mark in _BINARY.items() if mark.match(data)), None)
     if kind == "parquet":
+        from tiecore.core.reading.formats.arrow_rows import read_arrow
         from tiecore.core.reading.formats.parquet import ParquetRows
 
-        return ParquetRows.read(data, reading)
+        return read_arrow(ParquetRows, data, reading)
     if kind == "arrow":
+        from tiecore.core.reading.formats.arrow_rows import read_arrow
         from tiecore.core.reading.formats.feather import FeatherRows
 
-        return FeatherRows.read(data, reading)
+        return read_arrow(FeatherRows, data, reading)
     if kind == "xlsx":
         from tiecore.core.reading.formats.workbook import read_workbook
 

@@ -48,17 +48,20 @@ class ParquetRows(ArrowRows):
         as_dictionary = paths - {chunk.path_in_schema for chunk in spelled}
         for chunk in spelled:
             if chunk.path_in_schema not in wanted:
-                # One row's list may hold all of a chunk's values, each as long as the chunk.
-                each = chunk.total_uncompressed_size // max(chunk.num_values, 1)
-                fixed = chunk.physical_type == "FIXED_LEN_BYTE_ARRAY"
-                length = next(f.length for f in self._leaves if f.path == chunk.path_in_schema)
-                shared = "DELTA_BYTE_ARRAY" in chunk.encodings
-                each = length if fixed else chunk.total_uncompressed_size if shared else each
-                limits.check_unpacked(each * chunk.num_values)
+                limits.check_unpacked(self._spelled_size(chunk))
         file = self._open(read_dictionary=list(as_dictionary), page_checksum_verification=True)
         # pyarrow cannot carry a nested dictionary from one row group to the next.
         for group in range(len(groups)):
             yield from file.iter_batches(size, [group], names)
+
+    def _spelled_size(self, chunk: Any) -> int:
+        """The most that a nested chunk can come to. One row's list may hold all of it."""
+        size: int = chunk.total_uncompressed_size
+        if chunk.physical_type == "FIXED_LEN_BYTE_ARRAY":
+            size = next(leaf.length for leaf in self._leaves if leaf.path == chunk.path_in_schema)
+        elif "DELTA_BYTE_ARRAY" not in chunk.encodings:
+            return size
+        return size * int(chunk.num_values)
 
     def whole(self) -> tuple[pa.Schema, Iterator[pa.RecordBatch]]:
         coarse = self._open()
@@ -78,6 +81,10 @@ class ParquetRows(ArrowRows):
         is_old = any(leaf.physical_type == "INT96" for leaf in self._leaves)
         is_new = any(leaf.logical_type.type == "TIMESTAMP" for leaf in self._leaves)
         return pq.ParquetWriter(output, schema, use_deprecated_int96_timestamps=is_old > is_new)
+
+    def _finished(self, table: pa.Table) -> pa.Table:
+        fields = [_writable(field, nested=False) for field in table.schema]
+        return super()._finished(table.cast(pa.schema(fields, table.schema.metadata)))
 
     def _open(self, unit: str = "us", **more: Any) -> pq.ParquetFile:
         """In nanoseconds, INT96 times outside the years 1677 to 2262 would wrap round."""
@@ -102,6 +109,20 @@ class ParquetRows(ArrowRows):
                 " cannot be written together; round it to microseconds first"
             )
         return True
+
+
+def _writable(field: pa.Field, *, nested: bool = True) -> pa.Field:
+    """The field with plain text for any views inside it, which pyarrow may fail to write."""
+    kind, types = field.type, pa.types
+    if nested and (types.is_string_view(kind) or types.is_binary_view(kind)):
+        kind = pa.large_string() if types.is_string_view(kind) else pa.large_binary()
+    elif types.is_struct(kind):
+        kind = pa.struct(map(_writable, kind))
+    elif types.is_map(kind):
+        kind = pa.map_(_writable(kind.key_field), _writable(kind.item_field), kind.keys_sorted)
+    elif types.is_list(kind) or types.is_large_list(kind):
+        kind = (pa.list_ if types.is_list(kind) else pa.large_list)(_writable(kind.value_field))
+    return field.with_type(kind)
 
 
 def _is_under(path: str, names: set[str]) -> bool:

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 
 from tiecore.core.arrays import Longs
 from tiecore.core.errors import ReadError
+from tiecore.core.reading import times
 from tiecore.core.reading.file_rows import ROWS_PER_CHECK, Mask, Reading
 from tiecore.core.reading.read_report import shown
-from tiecore.core.reading.table import times
 from tiecore.core.reading.table.cells import NO_VALUE, encode
 
 NO_TIME = np.iinfo(np.int64).min
