@@ -17,9 +17,10 @@ from tiecore.core.kernels.adjacency import Adjacency
 # The unit of the budgets is about one count of butterflies. They are in steps, not in seconds, so
 # that the answer is the same on every run.
 _STEPS_PER_EDGE, _LEAST_UNIT = 20, 10_000_000
-_UNITS_FOR_SEEDS_OF_A_LAYER, _UNITS_FOR_GROWING = 0.7, 2.0
-_LEAST_SAMPLE = 48
-_STEPS_PER_SEED = 128
+_UNITS_FOR_SEEDS, _UNITS_FOR_GROWING = 2.5, 2.0
+# A sample is cut no shorter than the first, and is worth no less than a longer one from the second.
+_LEAST_SAMPLE, _FULL_SAMPLE = 48, 16
+_STEPS_PER_SEED_EDGE, _STEPS_PER_SEED = 2, 256
 _PARTS = 50
 
 
@@ -30,7 +31,7 @@ def grown_blocks(graph: Adjacency, chance: Chance, job: Job) -> Iterator[Block]:
     """
     unit = max(counting_steps(graph) + _STEPS_PER_EDGE * graph.edge_count, _LEAST_UNIT)
     sample, cost = samples(graph, unit // graph.size, _LEAST_SAMPLE)
-    vertices = _affordable(graph, sample, cost, _UNITS_FOR_SEEDS_OF_A_LAYER * unit)
+    vertices = _affordable(sample, cost, _UNITS_FOR_SEEDS * unit)
     promise = _promises(vertices, sample, Chooser(graph, chance, job.check), job)
     grower, budget = Grower(graph, chance, job), int(_UNITS_FOR_GROWING * unit)
     last_attempt, meetings = np.full(graph.size, -1, np.int32), np.zeros(graph.size, np.int32)
@@ -69,17 +70,14 @@ def _best_first(vertices: Ints, promise: NDArray[np.float64], meetings: Ints) ->
             heapq.heappush(waiting, (key * divisor / due, vertex, due))
 
 
-def _affordable(graph: Adjacency, sample: Ints, cost: Ints, budget: float) -> Ints:
-    """The vertices to try: all, or a draw that favours the cheap. A group needs only one."""
-    steps = 2 * (cost.astype(np.int64) + _STEPS_PER_SEED)
+def _affordable(sample: Ints, cost: Ints, budget: float) -> Ints:
+    """The vertices to try: all, or a draw that favours cheap and full seeds. A group needs one."""
+    vertices = np.flatnonzero(sample >= LEAST_MEMBERS).astype(np.int32)
+    steps = _STEPS_PER_SEED_EDGE * cost[vertices].astype(np.int64) + _STEPS_PER_SEED
     # Multiples of the golden ratio spread evenly over any run of degrees.
-    ticket = steps * (np.arange(1, graph.size + 1) * 0.6180339887498949 % 1)
-    drawn = []
-    for is_upper in (1, 0):
-        vertices = np.flatnonzero((graph.is_upper == is_upper) & (sample >= LEAST_MEMBERS))
-        vertices = vertices[np.argsort(ticket[vertices], kind="stable")]
-        drawn.append(vertices[np.cumsum(steps[vertices]) <= budget])
-    return np.sort(np.concatenate(drawn)).astype(np.int32)
+    luck = (vertices + 1) * 0.6180339887498949 % 1
+    order = np.argsort(luck * steps / np.minimum(sample[vertices], _FULL_SAMPLE), kind="stable")
+    return np.sort(vertices[order[np.cumsum(steps[order]) <= budget]])
 
 
 def _promises(vertices: Ints, sample: Ints, chooser: Chooser, job: Job) -> NDArray[np.float64]:
