@@ -16,10 +16,14 @@ if TYPE_CHECKING:
     from tiecore.core.labels import Labels as Labels
     from tiecore.core.live.watcher import Watcher as Watcher
     from tiecore.core.loading import read as read
+    from tiecore.core.replaying import feed as feed
+    from tiecore.core.replaying import replay as replay
     from tiecore.core.results import Bitruss as Bitruss
     from tiecore.core.results import Core as Core
     from tiecore.core.results import Edges as Edges
     from tiecore.core.results.changes import Change as Change
+    from tiecore.core.results.changes import FeedReport as FeedReport
+    from tiecore.core.results.changes import TimedChange as TimedChange
     from tiecore.core.results.changes import Update as Update
     from tiecore.core.results.choices import Landscape as Landscape
     from tiecore.core.results.choices import Suggestion as Suggestion
@@ -72,7 +76,8 @@ _NAMES_BY_MODULE = {
     "core.results.ranked_groups": ("Groups",),
     "core.results.standings": ("Membership", "Strength", "Strengths"),
     "core.frame_filter": ("filter",),
-    "core.results.changes": ("Change", "Update"),
+    "core.results.changes": ("Change", "FeedReport", "TimedChange", "Update"),
+    "core.replaying": ("feed", "replay"),
     "core.live.watcher": ("Watcher",),
     "remote.async_watcher": ("AsyncWatcher",),
     "core.job": ("Progress",),

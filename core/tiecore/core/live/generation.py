@@ -17,7 +17,8 @@ from tiecore.core.labels import Label, LabelTable
 from tiecore.core.live.keys import Keys
 from tiecore.core.live.overlay import Journal, Overlay, flatten, upper_flags
 from tiecore.core.live.packing import TEXT, add_column, texts_of
-from tiecore.core.snapshot import LazyEngine, Snapshot, Triple
+from tiecore.core.parameters import Triple
+from tiecore.core.snapshot import LazyEngine, Snapshot
 
 Kinds = tuple[pa.DataType, pa.DataType]
 

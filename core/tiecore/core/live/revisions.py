@@ -9,7 +9,8 @@ from collections.abc import Callable, Mapping
 from tiecore.core.arrays import Ints
 from tiecore.core.errors import RevisionError
 from tiecore.core.live.generation import LabelDelta, Mark, Numbering
-from tiecore.core.snapshot import Snapshot, Triple
+from tiecore.core.parameters import Triple
+from tiecore.core.snapshot import Snapshot
 
 Cores = Mapping[Triple, Callable[[], Ints]]
 

@@ -15,9 +15,9 @@ from tiecore.core.live.packing import TEXT, kind_of
 from tiecore.core.live.revisions import Revisions
 from tiecore.core.live.watched import WatchedCore
 from tiecore.core.live.watcher import ByLayer, Inbox, MergedSteps, Step, Watcher
-from tiecore.core.parameters import check_query, check_whole
+from tiecore.core.parameters import Triple, check_query, check_whole
 from tiecore.core.results.changes import Update
-from tiecore.core.snapshot import Snapshot, Triple
+from tiecore.core.snapshot import Snapshot
 
 # A fold costs what making the graph does. It is due when the journal has this many arcs, and one
 # for every two edges of the base, so it adds a constant to the cost of each edge that changes.
@@ -143,9 +143,12 @@ class Timeline(Revisions):
     def _kinds_after(mark: Mark, batch: Batch, as_text: bool) -> Kinds:
         if not batch.add_count:
             return mark.kinds
-        if not mark.edge_count:
-            return batch.kind_for(0, None), batch.kind_for(1, None)
         kinds = batch.kind_for(0, mark.kinds[0]), batch.kind_for(1, mark.kinds[1])
+        if not mark.edge_count:  # Any labels are welcome, but integers stay so if they can.
+            upper, lower = (
+                batch.kind_for(i, None) if k is TEXT else k for i, k in enumerate(kinds)
+            )
+            return upper, lower
         for layer in () if as_text else (0, 1):
             if kinds[layer] is TEXT and mark.kinds[layer] is not TEXT:
                 raise batch.refusal(layer, mark.kinds[layer])

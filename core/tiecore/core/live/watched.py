@@ -18,7 +18,7 @@ from tiecore.core.live.generation import Mark, Numbering
 from tiecore.core.live.overlay import Overlay
 from tiecore.core.live.standing import Standing
 from tiecore.core.live.watcher import MOST_WAITING, Inbox, Step
-from tiecore.core.snapshot import Triple
+from tiecore.core.parameters import Triple
 
 # The share of a fresh peel's time after which mending the proofs is given up for one.
 _PATIENCE = 0.4

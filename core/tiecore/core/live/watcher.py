@@ -44,6 +44,9 @@ class MergedSteps:
     def add(self, step: Step) -> None:
         self._revision, self._reset = step.revision, self._reset or step.reset
         for layer, (entered, left) in enumerate(zip(self._entered, self._left, strict=True)):
+            if step.reset:
+                entered.clear()
+                left.clear()
             _move(step.left[layer], entered, left)
             _move(step.entered[layer], left, entered)
 
@@ -97,6 +100,8 @@ class Watcher:
 
         Raises:
             LimitError: The core could not be kept current for lack of memory.
+            UnavailableError: A remote watch could not be resumed.
+            UnknownGraphError: The graph was deleted from its server.
 
         Example:
             >>> changes = tiecore.Graph.from_edges(["ann"], ["jam"]).watch(1, 1, 0)

@@ -1,6 +1,7 @@
 """What updating and watching return, the same from the library and from a server."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from tiecore.core.labels import Label
@@ -72,3 +73,56 @@ class Change(_Event):
 
     def __bool__(self) -> bool:
         return self.reset or any((self.upper_in, self.lower_in, self.upper_out, self.lower_out))
+
+
+@dataclass(frozen=True)
+class TimedChange(Change):
+    """A `Change` in a replayed log: how the core of one window differs from the last one's.
+
+    Attributes:
+        since: The start of the window, or None if it has no length.
+        until: The end of the window, which is not part of it. None for rows without times.
+        edge_count: The edges in the window.
+
+    Example:
+        >>> log = b"who,what,day\\nann,jam,2024-05-01\\n"
+        >>> (change,) = tiecore.replay(log, 1, 1, 0, time="day", window="7d")
+        >>> print(change.since, change.until)
+        2024-04-25 00:00:00+00:00 2024-05-02 00:00:00+00:00
+    """
+
+    since: datetime | None
+    until: datetime | None
+    edge_count: int
+
+    def _document(self) -> Any:
+        times = {"since": self.since, "until": self.until}
+        return vars(self) | {name: time and time.isoformat() for name, time in times.items()}
+
+
+@dataclass(frozen=True)
+class FeedReport(_Event):
+    """What feeding a graph did.
+
+    Attributes:
+        revision: The graph's revision at the end.
+        updates: How many updates were made.
+        added: How many edges they added.
+        removed: How many edges they removed.
+        rows: How many rows were read.
+        late_rows: How many of those came from a pipe after their step had ended.
+        dropped_rows: How many of the late rows were too old for the window.
+
+    Example:
+        >>> graph = tiecore.Graph.from_edges([], [])
+        >>> report = tiecore.feed(graph, b"who,what\\nann,jam\\nann,jam\\n", header=True)
+        >>> report.rows, report.added
+        (2, 1)
+    """
+
+    updates: int
+    added: int
+    removed: int
+    rows: int
+    late_rows: int
+    dropped_rows: int
