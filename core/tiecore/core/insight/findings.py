@@ -7,7 +7,8 @@ from tiecore.core.arrays import Ints
 from tiecore.core.groups.ranking import find_groups
 from tiecore.core.insight.grouping import core_flags, find_communities, find_tree
 from tiecore.core.insight.nearest import vertex_id
-from tiecore.core.insight.profiling import find_profile, without_near_copies
+from tiecore.core.insight.overlaps import without_near_copies
+from tiecore.core.insight.profiling import find_profile
 from tiecore.core.insight.suggesting import find_suggestions
 from tiecore.core.insight.survey import Survey
 from tiecore.core.insight.vertices import find_standing, rank_vertices

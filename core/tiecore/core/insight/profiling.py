@@ -1,9 +1,7 @@
 """Collecting the distinct dense communities of all cores."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tiecore.core.arrays import Longs
 from tiecore.core.engine import Engine
 from tiecore.core.errors import LimitError
 from tiecore.core.indexes.budget import BudgetSpent
@@ -34,42 +32,6 @@ def find_profile(
             sampled = True
     groups = Runs.join(collector.parts)
     return groups.take(np.lexsort((-sizes(groups.columns), -densities(groups.columns)))), sampled
-
-
-def without_near_copies(runs: Runs, max_overlap: float, job: Job) -> Runs:
-    """Those whose Jaccard overlap with each earlier one that stays is at most `max_overlap`."""
-    size, is_kept = sizes(runs.columns), np.ones(len(runs), np.bool_)
-    flags = {x: np.zeros(ids.max(initial=0) + 1, np.bool_) for x, ids in runs.members.items()}
-    for row in range(len(runs)):
-        if not is_kept[row]:
-            continue
-        job.check()
-        # An overlap is at most the smaller size over the larger, which rules out most pairs.
-        later = row + 1 + np.flatnonzero(is_kept[row + 1 :])
-        is_like = np.minimum(size[later], size[row]) > max_overlap * np.maximum(
-            size[later], size[row]
-        )
-        later = later[is_like]
-        shared = np.zeros(len(later), np.int64)
-        for layer, is_member in flags.items():
-            is_member[runs.run(row, layer)] = True
-            shared += _count_flagged(runs, layer, later, is_member)
-            is_member[runs.run(row, layer)] = False
-        is_kept[later[shared > max_overlap * (size[later] + size[row] - shared)]] = False
-    return runs.take(np.flatnonzero(is_kept))
-
-
-def _count_flagged(runs: Runs, layer: str, rows: Longs, flags: NDArray[np.bool_]) -> Longs:
-    """For each of the `rows`, its flagged members on a layer."""
-    start, count = (runs.columns[f"{layer}_{part}"][rows] for part in ("start", "count"))
-    members = runs.members[layer]
-    if count.sum() < len(members):
-        # Listing only these rows is less work than a pass over the members of all.
-        first = np.cumsum(count) - count
-        members, start = members[np.arange(count.sum()) + np.repeat(start - first, count)], first
-    before = np.append(0, np.cumsum(flags[members]))
-    flagged: Longs = before[start + count] - before[start]
-    return flagged
 
 
 class _Collector:
