@@ -81,7 +81,8 @@ def syncs_per_second(folder: str, seconds: float) -> float:
 
 def delays(subject: Subject, written: Any, watched: Any, seconds: float) -> tuple[float, float]:
     """From the call of `update` until the watcher has the change: median and p99, in ms."""
-    found, rng, updates = [], random.Random(0), itertools.cycle(batches(subject, 1, 0))
+    found: list[float] = []
+    rng, updates = random.Random(0), itertools.cycle(batches(subject, 1, 0))
     with watched.watch(*subject.queries[0], since=written.update().revision) as changes:
         stop = time.perf_counter() + seconds
         while len(found) < 2 or time.perf_counter() < stop:

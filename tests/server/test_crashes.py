@@ -1,5 +1,6 @@
 """A folder that is changing survives kills, can be backed up, and does not grow for ever."""
 
+import contextlib
 import itertools
 import random
 import re
@@ -16,9 +17,15 @@ import pytest
 from tests.server.helpers import SOAK
 from tests.server.live import Follower, Live, running
 from tests.servers import wait_until
+from tiecore.core.graph import Graph
+from tiecore.core.job import Job
+from tiecore.server import journal, replay, served
 from tiecore.server import running as upkeep
-from tiecore.server import served
-from tiecore.server.folder import Folder
+from tiecore.server.catalogue import Catalogue
+from tiecore.server.folder import Folder, WritableFolder
+from tiecore.server.replica import Replica
+from tiecore.server.settings import Limits
+from tiecore.server.update_log import Columns
 
 MANUAL = Path(__file__).parents[2] / "docs" / "server" / "data-folder.md"
 WINDOW = 3
@@ -125,13 +132,45 @@ def test_the_manual_backs_up_a_folder_that_is_changing(tmp_path, monkeypatch):
 
 
 def test_disk_and_memory_level_off_under_a_window_of_ever_new_labels(
-    serve, patched, tmp_path, record_property
+    tmp_path, monkeypatch, request, record_property
 ):
+    """Keeping the labels of the second half would take 25 MB or more, in each copy."""
+    monkeypatch.setattr(replay, "KEPT_SECONDS", 0.0)
+    monkeypatch.setattr(journal, "sync_file", lambda _: None)
+    folder, samples = WritableFolder(tmp_path), []
+    request.addfinalizer(folder.close)
+    catalogue, mirror = Catalogue(Limits(), folder), Catalogue(Limits())
+    graph = catalogue.create("g", Graph.from_edges([], []), False, Job()).served
+    replica = Replica(Folder(tmp_path), mirror)
+    updates, size, width = (1_000_000, 1, 50) if SOAK else (600, 100, 1000)
+    if not SOAK:
+        monkeypatch.setattr("tiecore.core.live.timeline.LEAST_FOLDED_ARCS", 1000)
+
+    def ends(number):
+        uppers = [f"{number} {at}".ljust(width) for at in range(size)]
+        return uppers, [str(at % 10) for at in range(size)]
+
+    for number in range(updates):
+        graph.update(Columns(*ends(number), *ends(number - WINDOW)), 0, Job())
+        if number % (updates // 200) == 0:
+            catalogue.fold_logs(lambda _: contextlib.nullcontext())
+            replica.follow()
+            samples.append((disk_bytes(tmp_path), psutil.Process().memory_info().rss))
+    replica.follow()
+    assert mirror.get("g").snapshot.edge_count == WINDOW * size
+    for name, sizes in zip(("disk", "memory"), zip(*samples, strict=True), strict=True):
+        early, late = max(sizes[:100]), max(sizes[100:])
+        record_property(name, (early, late))
+        assert late - early < 15e6, name
+
+
+@pytest.mark.skipif(not SOAK, reason="takes minutes")
+def test_whole_servers_level_off_too(serve, patched, tmp_path, record_property):
     """Its labels are long, so that keeping them would show: 100 MB in the second half."""
     env = patched("replay.KEPT_SECONDS, running.FOLD_SECONDS = 0.2, 0.02")
     writer = serve("--data-dir", tmp_path, env=env)
     replica = serve("--data-dir", tmp_path, "--read-only", env=env)
-    updates, size, width = (10_000, 100, 200) if SOAK else (500, 200, 2000)
+    updates, size, width = 10_000, 100, 200
     processes = [psutil.Process(server.process.pid) for server in (writer, replica)]
 
     def edges(number):

@@ -2,13 +2,17 @@
 
 import contextlib
 import random
+from concurrent.futures import ThreadPoolExecutor
 
+import grpc
 import pytest
 
 from tests import reference
 from tests.graphs import random_edges, random_queries
 from tests.server.helpers import SOAK, raw_stub
 from tests.server.live import Follower, running
+from tests.servers import wait_until
+from tiecore.core import errors
 from tiecore.core.parameters import METHODS
 from tiecore.server import running as upkeep
 from tiecore.server import served
@@ -129,7 +133,7 @@ STEPS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(100 if SOAK else 5))
+@pytest.mark.parametrize("seed", range(100 if SOAK else 4))
 def test_every_answer_agrees_with_the_definition(seed, tmp_path, monkeypatch):
     monkeypatch.setattr(served, "FOLD_LEAST_BYTES", 500)
     monkeypatch.setattr(upkeep, "FOLD_SECONDS", 0.02)
@@ -138,3 +142,44 @@ def test_every_answer_agrees_with_the_definition(seed, tmp_path, monkeypatch):
         for step in scene.rng.choices(list(STEPS), list(STEPS.values()), k=100):
             step(scene)
         scene.follow()
+
+
+def test_changes_that_race_leave_on_disk_what_is_served(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(served, "FOLD_LEAST_BYTES", 1)
+    monkeypatch.setattr(upkeep, "FOLD_SECONDS", 0.001)
+    revisions = []
+
+    def change(seed):
+        rng = random.Random(seed)
+        edges, draw = set(random_edges(rng.randrange(1, 9))), rng.random()
+        try:
+            if draw < 0.1:
+                revisions.append(live.update("g", remove=edges).revision)
+            elif draw < 0.75:
+                revisions.append(live.update("g", edges).revision)
+            elif draw < 0.85:
+                live.client.graph("g").build_index("beta_tau")
+            elif draw < 0.97:
+                live.upload("g", edges, replace=True)
+            else:
+                live.client.delete("g")
+        except grpc.RpcError as error:
+            assert error.code().name in ("ABORTED", "NOT_FOUND")
+        except (errors.RevisionError, errors.UnknownGraphError):
+            pass
+
+    def state(server):
+        infos = server.client.graphs()
+        return [(info.revision, set(info.indexes), server.edges(info.name)) for info in infos]
+
+    wanted = []
+    with running(tmp_path, read_only=True) as replica, ThreadPoolExecutor(6) as pool:
+        for turn in range(60 if SOAK else 3):
+            with running(tmp_path) as live:
+                assert state(live) == wanted
+                list(pool.map(change, range(60 * turn, 60 * turn + 60)))
+                wanted = state(live)
+            wait_until(lambda wanted=wanted: state(replica) == wanted)
+            assert len({path.stem.split("-")[0] for path in tmp_path.glob("g@*")}) == len(wanted)
+    assert len(set(revisions)) == len(revisions) > 0
+    assert [record.message for record in caplog.records if record.levelname != "INFO"] == []

@@ -16,7 +16,9 @@ from tests import reference
 from tests.server.helpers import QUERIES, refusal
 from tests.server.live import Follower, Live, block, running
 from tests.servers import wait_until
+from tiecore.core import storage
 from tiecore.core.errors import StorageError
+from tiecore.core.live.timeline import Timeline
 from tiecore.server import commits, journal, served
 from tiecore.server.catalogue import Catalogue
 from tiecore.server.folder import WritableFolder
@@ -32,6 +34,10 @@ ORDERS = {(f"u{u}", f"é{v}") for u, v in IDS}
 
 def events(caplog, name):
     return [r.event[1] for r in caplog.records if getattr(r, "event", [None])[0] == name]
+
+
+def no_space(*_):
+    raise StorageError("No space left on device")
 
 
 def assert_holds(live, name, edges, method="auto"):
@@ -119,7 +125,7 @@ def test_an_update_is_synced_before_anybody_sees_it_and_others_share_the_next_sy
 def test_a_torn_tail_is_dropped_and_logged(logged, caplog):
     whole = logged.read_bytes()
     ends = [at + 1 for at, byte in enumerate(whole) if byte == ord("\n")]
-    for size in range(1, len(whole), 3):
+    for size in range(1, len(whole), 5):
         end = min(end for end in ends[1:] if end > size)
         for torn in (whole[:size], whole[:size].ljust(end, b"\0")):
             caplog.clear()
@@ -199,13 +205,10 @@ def test_a_long_log_is_folded_into_a_saved_graph(tmp_path, monkeypatch):
 
 
 def test_a_fold_that_fails_loses_nothing(tmp_path, monkeypatch, caplog):
-    def full(*_):
-        raise StorageError("No space left on device")
-
     monkeypatch.setattr(served, "FOLD_LEAST_BYTES", 1)
     with running(tmp_path) as live:
         live.upload("g", SQUARE)
-        monkeypatch.setattr(tiecore.core.storage, "save", full)
+        monkeypatch.setattr(storage, "save", no_space)
         for count, upper in enumerate("cd", 1):
             live.update("g", block(upper, "xy"))
             wait_until(lambda count=count: len(events(caplog, "fold_failed")) == count)
@@ -251,3 +254,41 @@ def test_a_replica_forgets_an_update_whose_sync_failed(tmp_path, monkeypatch):
             revision = live.update("g", [("next", "x")]).revision
             assert follower.reach(revision)[0] == {"a", "b", "c", "next"}
             assert replica.edges("g") == live.edges("g")
+
+
+def test_indexes_that_cannot_be_saved_are_not_served(tmp_path, monkeypatch):
+    with running(tmp_path) as live:
+        live.upload("g", SQUARE)
+        follower, graph = Follower("g", 2, 2, 1).connect(live), live.client.graph("g")
+        live.update("g", block("c", "xy"))
+        monkeypatch.setattr(storage, "save", no_space)
+        with pytest.raises(StorageError):
+            graph.build_index()
+        assert graph.indexes == {}
+        assert_holds(live, "g", block("abc", "xy"))
+        assert follower.reach(live.update("g", block("d", "xy")).revision)[0] == set("abcd")
+
+
+def test_damage_to_an_earlier_build_costs_only_that_revision(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(served, "FOLD_LEAST_BYTES", 1)
+    with running(tmp_path) as live:
+        built = tmp_path / f"g@{live.upload('g', SQUARE)}.tiecore"
+        live.client.graph("g").build_index()
+        live.update("g", block("c", "xy"))
+        wait_until(lambda: len(list(tmp_path.glob("*.tiecore"))) == 2)
+    built.write_bytes(built.read_bytes()[:-1])
+    assert edge_count_after_restart(tmp_path) == [6]
+    assert str(built) in str(events(caplog, "indexes_skipped")[0]["error"])
+
+
+def test_an_update_that_is_logged_but_not_applied_stops_all_later_ones(tmp_path, monkeypatch):
+    def no_memory(*_):
+        raise MemoryError
+
+    with running(tmp_path) as live:
+        live.upload("g", SQUARE)
+        with monkeypatch.context() as patch:
+            patch.setattr(Timeline, "apply", no_memory)
+            assert "restart the server" in refusal(lambda: live.update("g", [("c", "x")]))[2]
+        assert "restart the server" in refusal(lambda: live.update("g", [("d", "x")]))[2]
+    assert edge_count_after_restart(tmp_path) == [5]

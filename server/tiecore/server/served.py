@@ -71,6 +71,14 @@ class ServedGraph:
         self._least_revision = 0
         self._is_behind_log = False
 
+    @property
+    def setup_bytes(self) -> int:
+        """What the next update needs beside its batch: the first one indexes every label."""
+        if self.timeline.nbytes:
+            return 0
+        tables = self.timeline.latest.upper, self.timeline.latest.lower
+        return sum(table.nbytes + _FLAT_BYTES_PER_VERTEX * len(table) for table in tables)
+
     def skip_revisions(self) -> None:
         """Passes over the revisions that a lost line of the log may have held."""
         self._least_revision = clock()
@@ -180,22 +188,32 @@ class ServedGraph:
         first = max(after + 1, self._least_revision)
         records = [Record(first + at, request.columns) for at, request in enumerate(requests)]
         try:
-            if self._is_behind_log:
-                raise ServerError(
-                    f"an update of {self.lineage.name!r} was logged but could not be applied;"
-                    " restart the server, which applies it"
-                )
+            self._check_level_with_log()
             if self._journal is not None:
                 self._journal.append(after, records)
-                self._is_behind_log = True
             for request, record in zip(requests, records, strict=True):
-                request.outcome.set_result(self.timeline.apply(request.batch, record.revision))
-            self._is_behind_log = False
+                request.outcome.set_result(self._apply(request.batch, record.revision))
         except Exception as error:
             self._least_revision = max(clock(), records[-1].revision + 1)  # A replica may have it.
             for request in requests:
                 if not request.outcome.done():
                     request.outcome.set_exception(error)
+
+    def _apply(self, batch: Batch, revision: int) -> Update:
+        try:
+            return self.timeline.apply(batch, revision)
+        except Exception as error:
+            log(logging.ERROR, "fault", fault=error, graph=self.lineage.name)
+            self._is_behind_log = self._journal is not None
+            self._check_level_with_log()
+            raise
+
+    def _check_level_with_log(self) -> None:
+        if self._is_behind_log:
+            raise ServerError(
+                f"an update of {self.lineage.name!r} is in the log, but the server failed to apply"
+                " it and takes no more; restart the server, which applies it"
+            )
 
     def _keep_built(self, snapshot: Snapshot) -> None:
         self.check_current()

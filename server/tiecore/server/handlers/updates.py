@@ -25,14 +25,16 @@ def update(requests: Iterator[pb.UpdateRequest], call: Call) -> Iterator[pb.Upda
     first = next(requests, pb.UpdateRequest())
     call.graph_name = first.graph
     expected = check_whole("expected_revision", first.expected_revision, 0)
-    call.catalogue.served(first.graph)  # Fails before the rest is sent.
+    setup_bytes = call.catalogue.served(first.graph).setup_bytes
     with call.long():
-        columns = _receive(first, requests, call)
+        columns = _receive(first, requests, call, setup_bytes)
         done = call.catalogue.served(first.graph).update(columns, expected, Job(None, call))
     yield pb.UpdateResponse(**asdict(done))
 
 
-def _receive(first: pb.UpdateRequest, rest: Iterator[pb.UpdateRequest], call: Call) -> Columns:
+def _receive(
+    first: pb.UpdateRequest, rest: Iterator[pb.UpdateRequest], call: Call, setup_bytes: int
+) -> Columns:
     """The ends of the update's edges, held to the limits on uploads as they come."""
     columns: list[list[str]] = [[], [], [], []]
     limits, size = call.limits, 0
@@ -41,13 +43,14 @@ def _receive(first: pb.UpdateRequest, rest: Iterator[pb.UpdateRequest], call: Ca
         if size > limits.upload_bytes:
             raise LimitError(f"the update passes {limits.describe('upload_bytes')}")
         edges = len(columns[0]) + len(columns[2]) + len(request.add) + len(request.remove)
-        call.reserve(_PEAK_PER_BYTE * size + _PEAK_PER_EDGE * edges)
-        for upper, lower, named in ((*columns[:2], request.add), (*columns[2:], request.remove)):
+        call.reserve(setup_bytes + _PEAK_PER_BYTE * size + _PEAK_PER_EDGE * edges)
+        for (upper, lower), named in ((columns[:2], request.add), (columns[2:], request.remove)):
             for edge in named:
                 upper.append(edge.upper)
                 lower.append(edge.lower)
         if request.last:
-            integers = (first.upper_integers, first.lower_integers) * 2
+            # Labels match by their text, so only those to add need a type.
+            integers = first.upper_integers, first.lower_integers, False, False
             return Columns(*map(decode_label_column, columns, integers))
     # gRPC can report a lost client as an ordinary end of the stream.
     raise InvalidArgumentError("the update broke off; set `last` in its final message")
