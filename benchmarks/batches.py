@@ -61,7 +61,7 @@ def main() -> None:
     parser = new_parser(__doc__)
     parser.add_argument("--count", type=int, default=3000, help="small queries (default: 3000)")
     args, token = parser.parse_args(), secrets.token_hex()
-    with tiecore_server(token) as address, tiecore.connect(address, token=token) as client:
+    with tiecore_server(token) as served, tiecore.connect(served.address, token=token) as client:
         print_table(
             "Queries a second",
             ["Graph", "Answers", "Where", "Mean vertices", "Single calls", "query_many", "Ratio"],

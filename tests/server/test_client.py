@@ -145,7 +145,7 @@ def test_giving_up_stops_the_servers_work(server, client, name, way):
         remote = own.graph(name)
         with pytest.raises(kind):
             remote.build_index(progress=lambda _: once and once.pop()(), cancel=cancel)
-        wait_until(lambda: not len(server._shared.long_calls), 20)
+        wait_until(lambda: not len(server._state.long_calls), 20)
         assert own.graphs() == client.graphs()
 
 
@@ -161,7 +161,7 @@ def test_ctrl_c_stops_a_plain_query(server, client, name, monkeypatch):
         patch.setattr(Graph, "query", interrupted)
         with pytest.raises(KeyboardInterrupt):
             remote.query(1, 1, 1)
-    wait_until(lambda: not len(server._shared.long_calls), 20)
+    wait_until(lambda: not len(server._state.long_calls), 20)
     assert remote.query(1, 1, 1)
 
 

@@ -20,17 +20,21 @@ from tiecore.core.snapshot import Snapshot
 if TYPE_CHECKING:
     from tiecore.core.results.train_report import TrainReport
 
+_PLAIN_JOB = Job()
+
 
 class LocalOrigin(Origin):
-    def __init__(self, snapshot: Snapshot, job: Job | None = None) -> None:
-        super().__init__(snapshot.upper, snapshot.lower, snapshot.revision)
-        self._snapshot, self._job = snapshot, job or Job()
+    def __init__(self, snapshot: Snapshot, job: Job = _PLAIN_JOB) -> None:
+        self.tables, self.revision = snapshot.tables, snapshot.revision
+        self._snapshot, self._job = snapshot, job
 
-    def edges(self, query: Triple, layers: Layers | None = None) -> Edges:
-        layers = layers or _find(self._snapshot, self._job, query, "auto")[0]
+    def edges(self, asked: Triple, /, layers: Layers | None = None) -> Edges:
+        if layers is None:
+            core = query(self._snapshot, self._job, *asked, "auto")
+            layers = core.upper, core.lower
         whole, vertices = self._snapshot.engine.whole, np.concatenate(self._vertices(*layers))
         upper, lower, support = measures.supports_within(whole, vertices, self._job)
-        return self.edges_between(upper, lower - len(self._snapshot.upper), support, query[2])
+        return self.edges_between(upper, lower - len(self._snapshot.upper), support, asked[2])
 
     def edge_count(self, core: FoundCore) -> int:
         return count_edges(self._snapshot.engine.whole, *self._vertices(core.upper, core.lower))
@@ -46,17 +50,15 @@ class LocalOrigin(Origin):
 
 
 def query(snapshot: Snapshot, job: Job, alpha: int, beta: int, tau: int, method: str) -> Core:
-    layers, used, started_from = _find(snapshot, job, (alpha, beta, tau), method)
-    return Core(alpha, beta, tau, *layers, used, started_from, LocalOrigin(snapshot))
-
-
-def _find(snapshot: Snapshot, job: Job, asked: Triple, method: str) -> tuple[Layers, str, int]:
-    if method == "auto" and asked in snapshot.watched:
-        upper, lower = snapshot.watched[asked]()
-        layers = Labels(snapshot.upper, upper), Labels(snapshot.lower, lower)
-        return layers, method, len(upper) + len(lower)
-    found = planner.answer(snapshot.engine, planner.bounded(*asked), method, job)
-    return snapshot.layers(found.vertices), found.method, found.started_from
+    origin = LocalOrigin(snapshot)
+    if snapshot.watched and method == "auto" and (alpha, beta, tau) in snapshot.watched:
+        upper, lower = origin.layers(*snapshot.watched[alpha, beta, tau]())
+        started_from = len(upper) + len(lower)
+    else:
+        asked = planner.bounded(alpha, beta, tau)
+        vertices, method, started_from = planner.answer(snapshot.engine, asked, method, job)
+        upper, lower = snapshot.layers(vertices)
+    return Core(alpha, beta, tau, upper, lower, method, started_from, origin)
 
 
 def is_stored(snapshot: Snapshot, asked: Triple, method: str) -> bool:

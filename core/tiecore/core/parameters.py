@@ -34,6 +34,9 @@ def check_whole(name: str, value: Any, least: int) -> int:
 
 
 def check_query(alpha: Any, beta: Any, tau: Any) -> Triple:
+    is_plain = type(alpha) is type(beta) is type(tau) is int
+    if is_plain and alpha and beta and 0 <= alpha | beta | tau <= LARGEST:
+        return alpha, beta, tau  # The full checks would be a tenth of an index look-up.
     return check_whole("alpha", alpha, 1), check_whole("beta", beta, 1), check_whole("tau", tau, 0)
 
 

@@ -88,6 +88,10 @@ class Snapshot:
         return self.upper.nbytes + self.lower.nbytes + (engine.nbytes if engine else 0)
 
     @cached_property
+    def tables(self) -> dict[str, LabelTable]:
+        return {"upper": self.upper, "lower": self.lower}
+
+    @cached_property
     def labels(self) -> tuple[Labels, Labels]:
         """All vertices of both layers. Being kept, they look their labels up only once."""
         return Labels(self.upper), Labels(self.lower)

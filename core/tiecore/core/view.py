@@ -14,13 +14,11 @@ from tiecore.core import answers
 from tiecore.core import parameters as checks
 from tiecore.core.awaiting import call
 from tiecore.core.errors import InvalidArgumentError
-from tiecore.core.groups.found import RANKS
 from tiecore.core.job import Cancel, Job, OnProgress
 from tiecore.core.parameters import Triple, check_choice, check_seconds, check_whole
 from tiecore.core.results import Bitruss, Core
 from tiecore.core.results.base import R
 from tiecore.core.results.figures import IndexInfo, Stats
-from tiecore.core.runs import LAYERS
 from tiecore.core.snapshot import Snapshot
 
 if TYPE_CHECKING:
@@ -310,6 +308,7 @@ class View(ABC):
             >>> tiecore.Graph.from_edges(*zip(*rows)).groups()[0].lower
             ['song0', 'song1', 'song2', 'song3', 'song4']
         """
+        from tiecore.core.groups.found import RANKS
         from tiecore.core.insight.findings import groups
 
         check_choice("rank", rank, RANKS)
@@ -511,7 +510,7 @@ class View(ABC):
         """
         from tiecore.core.insight.findings import locate
 
-        check_choice("layer", layer, LAYERS)
+        check_choice("layer", layer, ("upper", "lower"))
         check_choice("ties", ties, checks.TIES)
         tau = None if tau is None else check_whole("tau", tau, 0)
         asked = {"label": checks.check_label(label), "layer": layer, "tau": tau, "ties": ties}

@@ -63,7 +63,7 @@ class RemoteOrigin(Origin):
     """Fetches a result's lazy parts, from the revision that gave the result or not at all."""
 
     def __init__(self, connection: Connection, name: str, tables: Tables) -> None:
-        super().__init__(*tables)
+        self.tables, self.revision = {"upper": tables.upper, "lower": tables.lower}, tables.revision
         self._connection, self._name = connection, name
 
     def edges(self, query: Triple, layers: Layers | None = None) -> Edges:

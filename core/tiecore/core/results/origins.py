@@ -34,15 +34,18 @@ class FoundCore(Protocol):
 
 
 class Origin(ABC):
-    """One revision of a graph."""
+    """One revision of a graph.
 
-    def __init__(self, upper: LabelTable, lower: LabelTable, revision: int) -> None:
-        self.tables = {"upper": upper, "lower": lower}
-        self.revision = revision
-        self._last_edges: dict[Triple, Edges] = {}
+    Attributes:
+        tables: The labels of "upper" and of "lower".
+    """
+
+    tables: dict[str, LabelTable]
+    revision: int
+    _last_edges: tuple[Triple, Edges] | None = None
 
     @abstractmethod
-    def edges(self, query: Triple, layers: Layers | None = None) -> Edges:
+    def edges(self, query: Triple, /, layers: Layers | None = None) -> Edges:
         """A core's edges. Its `layers`, where they are known, spare the query."""
 
     @abstractmethod
@@ -52,11 +55,10 @@ class Origin(ABC):
 
     def shared_edges(self, query: Triple) -> Edges:
         """Keeps the latest core's edges, since its communities tend to be asked in turn."""
-        edges = self._last_edges.get(query)
-        if edges is None:
-            edges = self.edges(query)
-            self._last_edges = {query: edges}
-        return edges
+        last = self._last_edges
+        if last is None or last[0] != query:
+            last = self._last_edges = query, self.edges(query)
+        return last[1]
 
     def labels(self, layer: str, ids: Ints) -> Labels:
         return Labels(self.tables[layer], ids)
@@ -98,7 +100,7 @@ class KeptOrigin(Origin):
         query: Triple | None,
         edges: tuple[Ints, Ints, Ints] | None,
     ) -> None:
-        super().__init__(upper, lower, revision)
+        self.tables, self.revision = {"upper": upper, "lower": lower}, revision
         self._query, self._edges = query, edges
 
     def edges(self, query: Triple, layers: Layers | None = None) -> Edges:

@@ -35,7 +35,9 @@ def query(request: pb.QueryRequest, call: Call) -> Iterator[pb.QueryResponse]:
     method = call.method = method_name(request.method)
     snapshot, asked = entry.snapshot, check_query(request.alpha, request.beta, request.tau)
     graph, wants_more = Graph(snapshot), request.with_edges or request.with_clustering
-    stored = graph.query(*asked, method) if is_stored(snapshot, asked, method) else None
+    stored = None
+    if is_stored(snapshot, asked, method):
+        stored = call.look_up(lambda: graph.query(*asked, method))
 
     def work(progress: OnProgress | None = None) -> tuple[Core, dict[str, Any]]:
         origin, core = LocalOrigin(snapshot, Job(progress, call)), stored
@@ -72,6 +74,7 @@ def query_many(request: pb.QueryManyRequest, call: Call) -> Iterator[pb.QueryMan
             f" {len(request.queries):,}; send several, all with the first answer's revision"
         )
     queries = check_queries((one.alpha, one.beta, one.tau) for one in request.queries)
+    call.expect_answer()
     snapshot, reply = entry.snapshot, _reply(request, entry)
     yield from (pb.QueryManyResponse(revision=entry.revision, labels=one) for one in reply.labels)
     if not queries:
