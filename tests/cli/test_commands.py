@@ -162,6 +162,9 @@ def test_train_report(cli, orders):
         ("index FILE -o -", "name a file"),
         ("index FILE --budget-seconds nan", "positive number"),
         ("train FILE --max-queries 0", "at least 1"),
+        ("sweep FILE -a 3-1 -b 1 -t 0", "1,2,5-8"),
+        ("sweep FILE -a 0-1 -b 1 -t 0", "alpha must be at least 1"),
+        ("sweep FILE -a 1-9999999999999999999 -b 1 -t 0", "combinations"),
         ("bitruss FILE -k -1", "at least 0"),
         ("stats missing.csv", "missing.csv"),
         ("stats orders", "--server"),
@@ -230,3 +233,9 @@ def test_index_on_a_cluster(cli, orders, tmp_path):
     with LocalCluster(n_workers=1, processes=False, **DASK_LOOPBACK) as cluster:
         built = cli("index", orders, "--scheduler", cluster.scheduler_address, *JSON)
     assert answer(built)["rows"] == answer(cli("index", orders, *JSON))["rows"]
+
+
+def test_a_sweep_has_a_row_for_each_combination(cli, orders):
+    out = cli("sweep", orders, "-a", "1-2", "-b", 2, "-t", "0,3", "--format", "csv").out
+    rows = ["1,2,0,4,2", "1,2,3,0,0", "2,2,0,3,2", "2,2,3,0,0"]
+    assert out.split() == ["alpha,beta,tau,upper_count,lower_count", *rows]

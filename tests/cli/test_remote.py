@@ -26,6 +26,7 @@ def remote(cli, orders):
         ("query", *CORE, "--format", "json", "--edges", "--measures"),
         ("query", *CORE, "--format", "graphml"),
         ("stats",),
+        ("sweep", "-a", "1-3", "-b", 2, "-t", "0,2", "--format", "json"),
         ("bitruss", "-k", 0, "--format", "csv"),
     ],
 )

@@ -6,6 +6,7 @@ import pickle
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 import tiecore
@@ -99,5 +100,5 @@ def test_text_is_widened_where_repeats_pass_its_offsets(monkeypatch, tmp_path):
     assert kinds == [pa.large_string(), pa.string()]
     assert core.to_arrow()["label"].type == pa.large_string()
     core.edges().write(tmp_path / "edges.parquet")
-    assert tiecore.read(tmp_path / "edges.parquet", quiet=True).lower == core.lower
+    assert pq.read_table(tmp_path / "edges.parquet")["upper"].to_pylist() == ["x" * 200] * 6
     assert np.array(core.edges().upper).tolist() == ["x" * 200] * 6

@@ -46,7 +46,7 @@ class GraphExistsError(TiecoreError):
 
 
 class RevisionError(TiecoreError):
-    """The graph was replaced or deleted, so the call would have mixed two revisions."""
+    """The revision that a call asks for, expects or began with is gone."""
 
 
 class AuthenticationError(TiecoreError):

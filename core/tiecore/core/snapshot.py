@@ -108,9 +108,12 @@ class Snapshot:
 
     def layers(self, vertices: Ints) -> tuple[Labels, Labels]:
         """Distinct vertices of the engine as each layer's labels, in order."""
-        uppers = len(self.upper)
-        upper, lower = into_layers(vertices, uppers, uppers + len(self.lower))
+        upper, lower = into_layers(vertices, *self._sizes)
         return Labels(self.upper, upper), Labels(self.lower, lower)
+
+    @cached_property
+    def _sizes(self) -> tuple[int, int]:
+        return len(self.upper), len(self.upper) + len(self.lower)
 
     def edge_list(self) -> EdgeList:
         """The distinct edges, by upper and then lower vertex."""

@@ -19,6 +19,7 @@ COMMANDS = {
     "demo": ("demo", "see what a core is, on a built-in sample"),
     "groups": ("insight.groups", "find rings and communities, ranked, with no parameters"),
     "query": ("query", "find a core"),
+    "sweep": ("sweep", "find the cores of many parameters at once"),
     "filter": ("filter", "keep the rows of a file that lie in a core"),
     "stats": ("stats", "count vertices, edges and butterflies, and find the largest parameters"),
     "suggest": ("insight.suggest", "offer parameters for a core of about a given size"),
