@@ -5,6 +5,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
+import psutil
 import pytest
 
 from tests import reference
@@ -247,3 +248,18 @@ def test_a_build_ends_on_its_snapshot_which_stays_until_the_next(tmp_path, monke
             assert core_at(server, latest, METHOD_TOTAL) == "abcd"
             assert refusal(lambda at=server: core_at(at, built))[1] == "REVISION_CHANGED"
     assert len(list(tmp_path.glob("*.tiecore"))) == 1
+
+
+def test_a_growing_graph_stops_at_the_memory_limit(serve):
+    server = serve("--max-memory-bytes", "200M")
+    with Live(server.address) as live:
+        live.upload("g", SQUARE)
+
+        def grow():
+            for turn in range(200):
+                live.update("g", block([f"{turn} {at:020000}" for at in range(100)], "x"))
+
+        code, _, message = refusal(grow)
+        assert (code, "--max-memory-bytes" in message) == ("RESOURCE_EXHAUSTED", True)
+        assert live.client.graph("g").edge_count > len(SQUARE)
+        assert psutil.Process(server.process.pid).memory_info().rss < 1.25 * 200 * 2**20
