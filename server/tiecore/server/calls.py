@@ -223,7 +223,7 @@ class Call:
         if not self.server.stopping.is_set():
             log(logging.WARNING, "stalled_call_dropped", peer=self.peer(), limit=error)
         try:  # gRPC has no public way to give a status to a call that is blocked.
-            call = self.context._rpc_event.call  # type: ignore[attr-defined]
+            call = self.context._rpc_event.call  # type: ignore[attr-defined]  # noqa: SLF001
             call.cancel(status_of(error).code.value[0], str(error).encode())
         except (AttributeError, TypeError):
             self.context.cancel()
