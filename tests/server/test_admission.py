@@ -119,7 +119,7 @@ def test_a_call_that_would_be_late_is_refused_unless_it_can_start(admission, que
         ticket.started -= 1000
     with running(admission, peel(), peel()):
         assert "deadline" in str(queue(Caller(seconds=900)).exception(0))
-        patient = [queue(Caller(seconds=2900)) for _ in range(3)]
+        patient = [queue(Caller(seconds=2400)) for _ in range(3)]
         assert [call.done() for call in patient] == [False, False, True]
     wait_until(lambda: all(call.done() for call in patient))
     queue(Caller(seconds=60)).result(30)

@@ -61,6 +61,17 @@ def test_unread_answers_and_peels_stay_within_the_memory_limit(serve):
     assert peak_bytes(server) < 1.25 * LIMIT
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak from /proc")
+def test_large_indexed_answers_stay_within_the_memory_limit(serve):
+    server = serve("--max-memory-bytes", LIMIT, *METRICS)
+    with server.connect() as client, raw_stub(server.address, SMALL_WINDOW) as stub:
+        client.upload("wide", star(400_000)).build_index("alpha_beta")
+        unread = [stub.Query(QueryRequest(graph="wide", alpha=1, beta=1)) for _ in range(200)]
+        wait_until(lambda: (metric(server, REFUSED) or 0) > 150)
+        assert endings(unread).keys() == {"OK", "RESOURCE_EXHAUSTED"}
+    assert peak_bytes(server) < 1.25 * LIMIT
+
+
 def test_each_of_5000_calls_at_once_is_answered_or_refused(serve):
     server = serve("--log-level", "warning")
     with server.connect() as client, raw_stub(server.address) as stub:

@@ -13,7 +13,8 @@ from tiecore.server.slots import Holder
 # The weight of the latest call in the mean duration of its sort.
 _LATEST_WEIGHT = 0.25
 _MOST_SORTS = 4096
-# Durations vary, so a call that has just the mean left would often run in vain.
+# Durations vary by this factor and more. A call with just the mean left would often run in vain,
+# and one far back in the queue may yet come to run sooner than the means say.
 _DURATION_MARGIN = 2
 
 
@@ -88,4 +89,4 @@ class Turns:
             if turn_comes + _DURATION_MARGIN * seconds > ticket.deadline > time.monotonic():
                 yield ticket
             else:
-                turn_comes += seconds / self.size
+                turn_comes += seconds / _DURATION_MARGIN / self.size
