@@ -45,6 +45,7 @@ def delete_graph(request: pb.DeleteGraphRequest, call: Call) -> Iterator[pb.Dele
 
 def list_labels(request: pb.ListLabelsRequest, call: Call) -> Iterator[pb.ListLabelsResponse]:
     entry = call.entry(request.graph, request.revision)
+    call.expect_answer()
     changes = entry.labels_since(request.labels_revision)
     for piece in encode_labels(entry.snapshot.upper, entry.snapshot.lower, changes):
         yield pb.ListLabelsResponse(revision=entry.revision, labels=piece)
