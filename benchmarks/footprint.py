@@ -117,7 +117,9 @@ def rows(path: str, address: str, args: argparse.Namespace) -> Iterator[list[obj
     with tiecore.connect(address) as client:
         for name, request in heavy_calls(graph, args.seconds / 4).items():
             if not args.calls or name in args.calls:
-                client.upload("g", graph, replace=True)
+                remote = client.upload("g", graph, replace=True)
+                if args.updated:
+                    remote.update(add=[(graph.upper[0], label) for label in graph.lower[:100]])
                 peak, granted = measure(address, request, args.seconds)
                 cost = costs.estimate(request[0], message("g", request), "g", *size)
                 share = max(peak - granted, 0) / cost.peak_bytes
@@ -130,6 +132,7 @@ def main() -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="an edge list")
     parser.add_argument("--calls", nargs="+", metavar="NAME", help="only these rows")
     parser.add_argument("--seconds", type=float, default=4.0, help="of each call, at most")
+    parser.add_argument("--updated", action="store_true", help="update the graph before each call")
     args = parser.parse_args()
     use_one_heap()
     with contextlib.ExitStack() as stack:

@@ -62,7 +62,6 @@ class Server:
             self._state = ServerState(
                 settings.limits, self._open_catalogue(), self._connect_scheduler()
             )
-            self._shared = self._state
             self._load_graphs()
             self._repeat(self._tidy, _TIDY_SECONDS)
             self._repeat(self._fold_logs, FOLD_SECONDS)
