@@ -1,6 +1,8 @@
 """Updates, older revisions, watchers and memory of a graph in this process."""
 
+import contextlib
 import gc
+import itertools
 import os
 import random
 import sys
@@ -220,7 +222,12 @@ def test_a_slow_reader_gets_merged_changes_in_bounded_memory(monkeypatch):
         graph.update(add=new, remove=old)
     changes = list(iter(slow.watcher.poll, None))
     assert len(changes) < 20 and changes[-1].revision == graph.revision
-    assert (changes[0].reset, len(changes[0].upper_in), changes[0].upper_out) == (False, 1, [])
+    merged = changes[1]
+    assert (merged.reset, merged.upper_in, merged.upper_out) == (
+        False,
+        [f"u{merged.revision - 2}"],
+        ["u0"],
+    )
 
 
 def test_a_forgotten_watcher_stops_costing():
@@ -242,6 +249,34 @@ def test_a_core_that_fails_ends_its_watch_but_not_the_update(monkeypatch):
     assert next(changes).reset
     with pytest.raises(tiecore.LimitError, match="watch again"):
         next(changes)
+
+
+@pytest.mark.parametrize("line", range(0, 70, 2))
+def test_ctrl_c_leaves_an_update_whole_or_undone(line, folding_often):
+    """It strikes at one of the lines that an update runs, which also folds."""
+    graph = graph_of(SQUARE[1:])
+    follower, lines = Follower(graph.watch(2, 2, 1)), itertools.count()
+    graph.update(add=[(f"u{i}", "pie") for i in range(30)])
+
+    def strike(frame, event, _):
+        is_ours = frame.f_code.co_filename in (timelines.__file__, watched.__file__)
+        if event == "line" and frame.f_code.co_name != "apply" and next(lines) == line:
+            raise KeyboardInterrupt
+        return strike if is_ours else None
+
+    previous = sys.gettrace()
+    with contextlib.suppress(KeyboardInterrupt):
+        sys.settrace(strike)
+        graph.update(add=SQUARE[:1], remove=[("u0", "pie")])
+    sys.settrace(previous)
+    is_done = graph.revision == 3
+    graph.update()
+    assert ("u0" not in graph.upper, bool(graph.query(2, 2, 1))) == (is_done, is_done)
+    try:
+        follower.core()
+    except tiecore.CancelledError:
+        follower.watcher = graph.watch(2, 2, 1, since=follower.watcher.revision)
+    assert follower.core() == sets_of(graph.query(2, 2, 1, method="online"))
 
 
 def test_threads_update_query_and_watch_at_once(folding_often):

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from tiecore.core.arrays import Ints, Longs, to_arrow
 from tiecore.core.engine import Engine
@@ -152,7 +153,7 @@ class Numbering:
         slots, is_alive = np.arange(first, stop, dtype=np.int32), self._alive(first, stop)
         return slots[is_alive & is_upper], slots[is_alive & ~is_upper]
 
-    def _alive(self, first: int, stop: int) -> np.typing.NDArray[np.bool_]:
+    def _alive(self, first: int, stop: int) -> NDArray[np.bool_]:
         is_alive = np.ones(stop - first, np.bool_)
         is_alive[_between(self._dead, first, stop) - first] = False
         return is_alive

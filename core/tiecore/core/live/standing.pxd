@@ -10,8 +10,16 @@ from tiecore.core.live.overlay cimport Overlay
 #
 # Only what harms a proof is followed: butterflies that go, inside, and that come, outside. They
 # wear the margins down, and a tie whose margin is used up leaves the list. Only a vertex that has
-# then no tie to spare is counted again. One margin for a whole vertex would take five times the
+# then no tie to spare is counted again. One margin for a whole vertex takes up to nine times the
 # steps on dense graphs, since each change hits another tie hardest.
+#
+# The steps are in `proving.pxd`, `wearing.pxd` and `mending.pxd`, which compile into this module.
+
+cdef enum:
+    INSIDE = 0x7FFFFFFF
+    BEYOND_MARGINS = 1 << 30
+    STEPS_PER_LOOK = 1 << 15  # at the clock
+    STEPS_PER_LIST = 12       # what starting on a list costs
 
 cdef struct Tie:
     i32 to

@@ -72,14 +72,21 @@ class Timeline(Revisions):
             kinds = self._kinds_after(mark, batch, batch.as_text)
             if mark.edge_count + adds > MOST_EDGES:
                 _check_size(mark.edge_count + overlay.growth(batch.keys, adds, removes))
-            if mark.arc_count >= LEAST_FOLDED_ARCS and self._fold_if_due(mark):
-                mark, overlay = self._started()
-            standings = [core.standing for core in self._watched.values()]
-            added, removed = overlay.apply(batch.keys, adds, removes, standings)
-            mark = Mark(revision, mark.generation, overlay, kinds)
-            self._now = mark, overlay
-            self._advance(mark, overlay)
-        return Update(revision, added, removed, adds - added, removes - removed, mark.edge_count)
+            counts = None
+            try:
+                if mark.arc_count >= LEAST_FOLDED_ARCS:
+                    mark, overlay = self._fold_if_due(mark, overlay)
+                standings = [core.standing for core in self._watched.values()]
+                counts = overlay.apply(batch.keys, adds, removes, standings)
+                self._advance(Mark(revision, mark.generation, overlay, kinds), overlay)
+            except (KeyboardInterrupt, MemoryError, LimitError) as error:
+                self._recover(error, revision, kinds, counts is not None)
+                if counts is None or isinstance(error, KeyboardInterrupt):
+                    raise
+            added, removed = counts
+            return Update(
+                revision, added, removed, adds - added, removes - removed, self.edge_count
+            )
 
     def watch(
         self,
@@ -154,44 +161,36 @@ class Timeline(Revisions):
                 raise batch.refusal(layer, mark.kinds[layer])
         return kinds
 
-    def _fold_if_due(self, mark: Mark) -> bool:
+    def _fold_if_due(self, mark: Mark, overlay: Overlay) -> tuple[Mark, Overlay]:
         if 2 * mark.arc_count < mark.generation.base.edge_count or self._peeling.locked():
-            return False
+            return mark, overlay
         generation, overlay = mark.generation.folded(mark)
         slots = Numbering(mark).vertices()
         self._forget_before(mark)
         self._now = Mark(mark.revision, generation, overlay, mark.kinds), overlay
-        self._each_core(lambda core: core.renumber(overlay, slots), self._restate)
-        return True
+        for core in self._watched.values():
+            core.renumber(overlay, slots)
+        self._restate()
+        return self._now
 
     def _advance(self, mark: Mark, overlay: Overlay) -> None:
         """Bring the cores to a new revision, publish it, and only then tell the watchers."""
-        steps: dict[WatchedCore, Step] = {}
+        self._now = mark, overlay
+        steps = [(key, core, core.advance(overlay, mark)) for key, core in self._watched.items()]
+        self._restate()
+        for key, core, step in steps:
+            if not core.announce(step):
+                del self._watched[key]
 
-        def settle(core: WatchedCore) -> None:
-            steps[core] = core.advance(overlay, mark)
-
-        def announce() -> None:
-            self._restate()
-            for triple, core in list(self._watched.items()):
-                if not core.announce(steps[core]):
-                    del self._watched[triple]
-
-        self._each_core(settle, announce)
-
-    def _each_core(self, work: Callable[[WatchedCore], None], then: Callable[[], None]) -> None:
-        """A core whose work fails ends its watches. The edges have changed all the same."""
-        interruption = None
-        for triple, core in list(self._watched.items()):
-            try:
-                work(core)
-            except (MemoryError, LimitError, KeyboardInterrupt) as error:
-                del self._watched[triple]
-                core.fail(error)
-                interruption = error if isinstance(error, KeyboardInterrupt) else interruption
-        then()
-        if interruption is not None:
-            raise interruption
+    def _recover(self, cause: BaseException, revision: int, kinds: Kinds, is_done: bool) -> None:
+        """An update was cut short. The edges have all changed or none, but the cores are unsure."""
+        cores, self._watched = self._watched, {}
+        mark, overlay = self._started()
+        if is_done or overlay.journal.arc_count != mark.arc_count:
+            self._now = Mark(revision, mark.generation, overlay, kinds), overlay
+        self._restate()
+        for core in cores.values():
+            core.fail(cause)
 
     def _start_watching(self, triple: Triple, job: Job, subscribe: Callable[[], bool]) -> None:
         with self._writing:

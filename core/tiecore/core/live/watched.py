@@ -82,8 +82,10 @@ class WatchedCore:
     def fail(self, cause: BaseException) -> None:
         """End the watches, since the core is no longer current."""
         is_interrupted = isinstance(cause, KeyboardInterrupt)
-        kind, why = (CancelledError, "Ctrl-C") if is_interrupted else (LimitError, "lack of memory")
-        message = f"the watched core fell behind at revision {self.revision} by {why}; watch again"
+        kind, why = (
+            (CancelledError, "Ctrl-C") if is_interrupted else (LimitError, "a lack of memory")
+        )
+        message = f"{why} cut an update short, which ended this watch; watch again with `since`"
         for inbox in self.inboxes():
             inbox.close(kind(message))
 

@@ -154,6 +154,8 @@ class Inbox:
         self.is_closed = False
         self._notify = notify
         self._error: Exception | None = None
+        # In order. The oldest may be a whole core, which merging would only copy.
+        self._oldest: Step | None = None
         self._merged: MergedSteps | None = None
         self._steps: deque[tuple[Step, int]] = deque()
         self._weight = 0
@@ -164,10 +166,12 @@ class Inbox:
         with self._lock:
             if self.is_closed:
                 return
-            # The oldest step is not counted: it may be a whole core, and is merged at no gain.
-            while self._steps and self._weight - self._steps[0][1] > MOST_WAITING:
-                self._merged = self._merged or MergedSteps()
-                self._merged.add(self._pop())
+            while self._weight > MOST_WAITING:
+                if self._oldest is None and self._merged is None:
+                    self._oldest = self._pop()
+                else:
+                    self._merged = self._merged or MergedSteps()
+                    self._merged.add(self._pop())
             self._steps.append((step, weight))
             self._weight += weight
             self._ready.notify()
@@ -178,6 +182,9 @@ class Inbox:
         with self._lock:
             if not self._steps and timeout != 0:
                 self._ready.wait_for(lambda: self._steps or self.is_closed, timeout)
+            if self._oldest is not None:
+                oldest, self._oldest = self._oldest, None
+                return oldest
             if self._merged is not None:
                 merged, self._merged = self._merged, None
                 return merged.step()
@@ -193,7 +200,7 @@ class Inbox:
             self.is_closed, self._error = True, error
             if error is None:
                 self._steps.clear()
-                self._merged = None
+                self._oldest = self._merged = None
             self._ready.notify_all()
         if self._notify is not None:
             self._notify()
