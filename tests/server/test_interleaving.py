@@ -168,18 +168,21 @@ def test_changes_that_race_leave_on_disk_what_is_served(tmp_path, monkeypatch, c
         except (errors.RevisionError, errors.UnknownGraphError):
             pass
 
-    def state(server):
-        infos = server.client.graphs()
-        return [(info.revision, set(info.indexes), server.edges(info.name)) for info in infos]
+    def listed(server):
+        return [(info.revision, set(info.indexes)) for info in server.client.graphs()]
 
-    wanted = []
+    def state(server):
+        return listed(server), [server.edges("g") for _ in listed(server)]
+
+    wanted = [], []
     with running(tmp_path, read_only=True) as replica, ThreadPoolExecutor(6) as pool:
         for turn in range(60 if SOAK else 3):
             with running(tmp_path) as live:
                 assert state(live) == wanted
                 list(pool.map(change, range(60 * turn, 60 * turn + 60)))
                 wanted = state(live)
-            wait_until(lambda wanted=wanted: state(replica) == wanted)
-            assert len({path.stem.split("-")[0] for path in tmp_path.glob("g@*")}) == len(wanted)
+            wait_until(lambda wanted=wanted: listed(replica) == wanted[0])
+            assert state(replica) == wanted
+            assert len({path.stem.split("-")[0] for path in tmp_path.glob("g@*")}) == len(wanted[0])
     assert len(set(revisions)) == len(revisions) > 0
     assert [record.message for record in caplog.records if record.levelname != "INFO"] == []
