@@ -56,6 +56,7 @@ def test_unread_answers_and_peels_stay_within_the_memory_limit(serve):
         assert small.query(2, 2, 1, "total")
         assert endings(unread).keys() == {"OK", "RESOURCE_EXHAUSTED"}
         online = QueryRequest(graph="g", alpha=2, beta=2, tau=1, method=METHOD_ONLINE)
+        online.without_vertices = True
         assert endings([stub.Query(online, timeout=600) for _ in range(64)]) == {"OK": 64}
     wait_until(lambda: metric(server, "tiecore_memory_reserved_bytes") == 0)
     assert peak_bytes(server) < 1.25 * LIMIT

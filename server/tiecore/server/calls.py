@@ -110,11 +110,12 @@ class Call:
 
     def expect_answer(self, vertices: int | None = None) -> None:
         """Reserves what sending so many vertices takes, by default all of the graph's."""
-        self._carry(costs.of_vertices(self._graph_size[1] if vertices is None else vertices))
+        count = self._graph_size[1] if vertices is None else vertices
+        self._carry(costs.of_vertices(count, getattr(self.request, "packed", False)))
 
     def account_for(self, message_bytes: int) -> None:
         """Reserves the buffers of a message that has come, or is about to go."""
-        self._carry(costs.of_message(message_bytes))
+        self._carry(costs.of_message(message_bytes, getattr(self.request, "packed", False)))
 
     def compute(self, work: Callable[[], Result]) -> Result:
         """Does heavy work on the graph last got by `entry`, once a core and memory are free."""

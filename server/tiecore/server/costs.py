@@ -50,10 +50,12 @@ class _Work(NamedTuple):
 
 # A thread, a request, and the small arrays of any call. Less than this is not worth reserving.
 NEGLIGIBLE_BYTES = 256 << 10
-# As Python's objects, as a message, as its bytes, and in gRPC's buffers.
-_COPIES_OF_A_MESSAGE = 6
+# A message is in memory as itself, as its bytes and in gRPC's buffers. Short labels take twice as
+# much again as Python's strings, and cutting them into pieces takes arrays of their sizes.
+_PACKED_COPIES, _TEXT_COPIES = 5, 16
+_PACKED_BYTES_PER_VERTEX, _TEXT_BYTES_PER_VERTEX = 16, 32
 _PEEL = _Rate(64, 64)
-_NOTHING, _VERTICES, _EDGES = _Rate(0, 0), _Rate(0, 16), _Rate(32, 16)
+_NOTHING, _VERTICES, _EDGES = _Rate(0, 0), _Rate(0, 4), _Rate(32, 16)
 _WORK = {
     "Query": _Work(Lane.PEEL, _PEEL, _VERTICES),
     "Query with edges": _Work(Lane.PEEL, _Rate(104, 64), _EDGES),
@@ -73,15 +75,17 @@ def estimate(rpc: str, request: Any, graph: str, edges: int, vertices: int) -> C
     peak, answer = (
         NEGLIGIBLE_BYTES + rate.of(edges, vertices) for rate in (work.peak, work.answer)
     )
-    per_thread = work.per_thread.of(edges, vertices)
-    return Cost(work.lane, sort, peak + work.libraries_bytes, answer, per_thread)
+    if work.answer != _NOTHING:
+        answer += of_vertices(vertices, getattr(request, "packed", False))
+    peak = max(peak + work.libraries_bytes, answer)
+    return Cost(work.lane, sort, peak, answer, work.per_thread.of(edges, vertices))
 
 
-def of_message(nbytes: int) -> int:
-    return _COPIES_OF_A_MESSAGE * nbytes
+def of_message(nbytes: int, is_packed: bool) -> int:
+    return nbytes * (_PACKED_COPIES if is_packed else _TEXT_COPIES)
 
 
-def of_vertices(count: int) -> int:
+def of_vertices(count: int, is_packed: bool) -> int:
     """The bytes of an answer that lists so many vertices, while it is sent piece by piece."""
-    nbytes = _VERTICES.of(0, count)
-    return nbytes + of_message(min(nbytes, PIECE_BYTES))
+    nbytes = count * (_PACKED_BYTES_PER_VERTEX if is_packed else _TEXT_BYTES_PER_VERTEX)
+    return nbytes + of_message(min(nbytes // 3, PIECE_BYTES), is_packed)
