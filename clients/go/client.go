@@ -2,6 +2,9 @@
 //
 // Requests and results are the messages of [tiecore/gen/tiecore/v1]. A context cancels a call, or
 // gives it a deadline, and the server then stops the work. A failed call returns an [*Error].
+//
+// Calls that change nothing are repeated up to three times when no server answers. Long calls take
+// an onProgress, which may be nil, and tell it how far they have come.
 package tiecore
 
 //go:generate buf generate
@@ -16,12 +19,23 @@ import (
 	"time"
 
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/backoff"
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/keepalive"
 
 	pb "tiecore/gen/tiecore/v1"
 )
+
+// A frozen server costs the quiet before a ping, the wait for its answer, and one try to connect.
+const (
+	pingAfter    = 10 * time.Second
+	answerWithin = 7 * time.Second
+)
+
+var reconnecting = backoff.Config{
+	BaseDelay: 100 * time.Millisecond, Multiplier: 1.6, Jitter: 0.2, MaxDelay: time.Second,
+}
 
 // Options say how to connect. The zero value is plain text without a token.
 type Options struct {
@@ -35,8 +49,10 @@ type Options struct {
 
 // Client calls one server. It is safe for concurrent use.
 type Client struct {
-	conn *grpc.ClientConn
-	stub pb.TiecoreServiceClient
+	conn    *grpc.ClientConn
+	stub    pb.TiecoreServiceClient
+	insight pb.InsightServiceClient
+	live    pb.LiveServiceClient
 }
 
 // Connect returns a client of the server at HOST:PORT. The first call makes the connection.
@@ -51,7 +67,8 @@ func Connect(address string, options Options, more ...grpc.DialOption) (*Client,
 	dial := []grpc.DialOption{
 		grpc.WithTransportCredentials(transport),
 		// Long work has no deadline, so pings find a dead server.
-		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: 20 * time.Second}),
+		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: pingAfter, Timeout: answerWithin}),
+		grpc.WithConnectParams(grpc.ConnectParams{Backoff: reconnecting, MinConnectTimeout: answerWithin}),
 	}
 	if options.Token != "" {
 		dial = append(dial, grpc.WithPerRPCCredentials(bearer(options.Token)))
@@ -60,7 +77,9 @@ func Connect(address string, options Options, more ...grpc.DialOption) (*Client,
 	if err != nil {
 		return nil, fmt.Errorf("tiecore: %w", err)
 	}
-	return &Client{conn, pb.NewTiecoreServiceClient(conn)}, nil
+	return &Client{
+		conn, pb.NewTiecoreServiceClient(conn), pb.NewInsightServiceClient(conn), pb.NewLiveServiceClient(conn),
+	}, nil
 }
 
 // Conn returns the connection, token included, for use with any generated stub.
@@ -68,42 +87,6 @@ func (c *Client) Conn() grpc.ClientConnInterface { return c.conn }
 
 // Close ends running calls and the connection.
 func (c *Client) Close() error { return c.conn.Close() }
-
-// Graphs describes all graphs, by name.
-func (c *Client) Graphs(ctx context.Context) ([]*pb.GraphInfo, error) {
-	response, err := ask(ctx, c.stub.ListGraphs, &pb.ListGraphsRequest{})
-	return response.GetGraphs(), err
-}
-
-// Describe returns a graph's revision, size and indexes.
-func (c *Client) Describe(ctx context.Context, graph string) (*pb.GraphInfo, error) {
-	response, err := ask(ctx, c.stub.DescribeGraph, &pb.DescribeGraphRequest{Graph: graph})
-	return response.GetGraph(), err
-}
-
-// Delete deletes a graph and its indexes.
-func (c *Client) Delete(ctx context.Context, graph string) error {
-	_, err := ask(ctx, c.stub.DeleteGraph, &pb.DeleteGraphRequest{Graph: graph})
-	return err
-}
-
-// BuildIndex builds an index, and tells onProgress, which may be nil, how far it has come.
-// A cancelled build keeps its finished rows.
-func (c *Client) BuildIndex(
-	ctx context.Context, request *pb.BuildIndexRequest, onProgress func(*pb.Progress),
-) (*pb.IndexInfo, error) {
-	response, err := finish(receive(ctx, c.stub.BuildIndex, request), onProgress)
-	return response.GetIndex(), err
-}
-
-// Train trains the chooser of the hybrid method, and tells onProgress, which may be nil, how far
-// it has come.
-func (c *Client) Train(
-	ctx context.Context, request *pb.TrainRequest, onProgress func(*pb.Progress),
-) (*pb.TrainReport, error) {
-	response, err := finish(receive(ctx, c.stub.Train, request), onProgress)
-	return response.GetReport(), err
-}
 
 func (o Options) transport() (credentials.TransportCredentials, error) {
 	if o.TLS == nil && o.CAFile == "" {

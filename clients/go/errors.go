@@ -40,6 +40,9 @@ func AsError(err error, trailer metadata.MD) error {
 	}
 	failure := status.Convert(err)
 	typed := &Error{Code: failure.Code(), Message: failure.Message()}
+	if typed.Code == codes.Unimplemented {
+		typed.Message = "the server does not know this call; it is no tiecore server, or an older one"
+	}
 	if names := trailer.Get("tiecore-reason"); len(names) > 0 {
 		typed.Reason = pb.ErrorReason(pb.ErrorReason_value["ERROR_REASON_"+names[0]])
 	}
@@ -48,4 +51,8 @@ func AsError(err error, trailer metadata.MD) error {
 
 func invalid(message string) error {
 	return &Error{codes.InvalidArgument, pb.ErrorReason_ERROR_REASON_INVALID_ARGUMENT, message}
+}
+
+func errIncomplete() error {
+	return &Error{Code: codes.Internal, Message: "the answer ended early; is this a tiecore server?"}
 }

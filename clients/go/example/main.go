@@ -1,4 +1,4 @@
-// Uploads a few orders, builds an index and finds the customers who buy alike.
+// Uploads a few orders, finds the customers who buy alike, and watches one more join them.
 package main
 
 import (
@@ -29,6 +29,17 @@ func main() {
 	core := must(client.Query(ctx, &pb.QueryRequest{Graph: "example", Alpha: 2, Beta: 2, Tau: 1}))
 	fmt.Println("customers:", strings.Join(core.Upper, " "))
 	fmt.Println("products:", strings.Join(core.Lower, " "))
+
+	watch := &pb.WatchRequest{Graph: "example", Alpha: 2, Beta: 2, Tau: 1}
+	order := []*pb.Edge{{Upper: "cy", Lower: "jam"}}
+	for change, err := range client.Watch(ctx, watch) {
+		if must(change, err).Reset { // The whole core comes first.
+			must(client.Update(ctx, &pb.UpdateRequest{Graph: "example", Add: order}))
+			continue
+		}
+		fmt.Println("joined:", strings.Join(change.UpperIn, " "))
+		break
+	}
 }
 
 func must[T any](value T, err error) T {

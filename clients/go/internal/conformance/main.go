@@ -5,13 +5,11 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"log"
 	"os"
-	"slices"
+	"reflect"
 	"strings"
-	"testing/iotest"
 	"time"
 
 	"google.golang.org/protobuf/encoding/protojson"
@@ -24,6 +22,7 @@ import (
 type step struct {
 	Address, Token, CA string
 	Call, Text         string
+	Files              []string
 	Request            json.RawMessage
 	Cancel, BreakOff   bool
 	TimeoutMillis      int
@@ -45,10 +44,15 @@ func outcome(s step) object {
 	if err != nil {
 		return failed(err)
 	}
-	defer client.Close()
 	ctx, cancel := context.WithTimeout(
 		context.Background(), time.Duration(s.TimeoutMillis)*time.Millisecond)
-	defer cancel()
+	end := func() { cancel(); client.Close() }
+	if s.Call == "watch" {
+		endWatch()
+		endWatch = end
+	} else {
+		defer end()
+	}
 	progress := 0
 	result, err := perform(ctx, client, s, func(*pb.Progress) {
 		progress++
@@ -59,7 +63,7 @@ func outcome(s step) object {
 	if err != nil {
 		return failed(err)
 	}
-	return object{"result": result, "progress": progress}
+	return object{"result": plain(reflect.ValueOf(result)), "progress": progress}
 }
 
 func failed(err error) object {
@@ -73,87 +77,36 @@ func failed(err error) object {
 	return object{"brokenOff": true}
 }
 
-func perform(
-	ctx context.Context, client *tiecore.Client, s step, onProgress func(*pb.Progress),
-) (any, error) {
-	switch s.Call {
-	case "upload":
-		r := parse(s, &pb.CreateGraphRequest{})
-		options := tiecore.UploadOptions{Replace: r.Replace}
-		return show(client.Upload(ctx, r.Name, slices.Values(r.Edges), options))
-	case "uploadFile":
-		r := parse(s, &pb.CreateGraphRequest{})
-		options := tiecore.UploadOptions{Replace: r.Replace, File: r.File}
-		return show(client.UploadFile(ctx, r.Name, source(s), options))
-	case "buildIndex":
-		return show(client.BuildIndex(ctx, parse(s, &pb.BuildIndexRequest{}), onProgress))
-	case "train":
-		return show(client.Train(ctx, parse(s, &pb.TrainRequest{}), onProgress))
-	case "query":
-		core, err := client.Query(ctx, parse(s, &pb.QueryRequest{}))
-		if err != nil {
-			return nil, err
-		}
-		return show(&pb.QueryResponse{
-			Summary: core.Summary, Upper: core.Upper, Lower: core.Lower, Edges: core.Edges}, nil)
-	case "queryStream":
-		whole := &pb.QueryResponse{}
-		for piece, err := range client.QueryStream(ctx, parse(s, &pb.QueryRequest{})) {
-			if err != nil {
-				return nil, err
-			}
-			proto.Merge(whole, piece)
-			if s.Cancel {
-				break
-			}
-		}
-		return show(whole, nil)
-	case "locate":
-		return show(locate(ctx, client, parse(s, &pb.LocateRequest{})))
-	case "describe":
-		return show(client.Describe(ctx, parse(s, &pb.DescribeGraphRequest{}).Graph))
-	case "graphs":
-		graphs, err := client.Graphs(ctx)
-		return show(&pb.ListGraphsResponse{Graphs: graphs}, err)
-	case "delete":
-		return object{}, client.Delete(ctx, parse(s, &pb.DeleteGraphRequest{}).Graph)
+// plain gives a result the names that its fields have in protobuf's JSON form.
+func plain(value reflect.Value) any {
+	if value.Kind() == reflect.Pointer && value.IsNil() {
+		return nil
 	}
-	return nil, fmt.Errorf("unknown call %q", s.Call)
-}
-
-func locate(
-	ctx context.Context, client *tiecore.Client, request *pb.LocateRequest,
-) (*pb.Standing, error) {
-	stream, err := pb.NewInsightServiceClient(client.Conn()).Locate(ctx, request)
-	check(err)
-	for {
-		piece, err := stream.Recv()
-		if err != nil {
-			return nil, tiecore.AsError(err, stream.Trailer())
-		}
-		if piece.Standing != nil {
-			return piece.Standing, nil
-		}
+	if message, ok := value.Interface().(proto.Message); ok {
+		text, err := protojson.MarshalOptions{EmitDefaultValues: true}.Marshal(message)
+		check(err)
+		return json.RawMessage(text)
 	}
-}
-
-func source(s step) io.Reader {
-	if s.BreakOff {
-		return io.MultiReader(strings.NewReader(s.Text), iotest.ErrReader(io.ErrUnexpectedEOF))
+	switch value = reflect.Indirect(value); value.Kind() {
+	case reflect.Struct:
+		fields := object{}
+		for field, part := range value.Fields() {
+			fields[strings.ToLower(field.Name[:1])+field.Name[1:]] = plain(part)
+		}
+		return fields
+	case reflect.Slice:
+		items := []any{}
+		for _, item := range value.Seq2() {
+			items = append(items, plain(item))
+		}
+		return items
 	}
-	return strings.NewReader(s.Text)
+	return value.Interface()
 }
 
 func parse[Message proto.Message](s step, request Message) Message {
 	check(protojson.Unmarshal(s.Request, request))
 	return request
-}
-
-func show(result proto.Message, err error) (json.RawMessage, error) {
-	if err != nil {
-		return nil, err
-	}
-	return protojson.Marshal(result)
 }
 
 func check(err error) {

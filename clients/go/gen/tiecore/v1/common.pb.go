@@ -29,7 +29,9 @@ type Progress struct {
 	// The units done, in a unit of the stage's own.
 	Done int64 `protobuf:"varint,2,opt,name=done,proto3" json:"done,omitempty"`
 	// The units in all.
-	Total         int64 `protobuf:"varint,3,opt,name=total,proto3" json:"total,omitempty"`
+	Total int64 `protobuf:"varint,3,opt,name=total,proto3" json:"total,omitempty"`
+	// About how long the stage will still take, where that is known.
+	SecondsLeft   *float64 `protobuf:"fixed64,4,opt,name=seconds_left,json=secondsLeft,proto3,oneof" json:"seconds_left,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -85,6 +87,13 @@ func (x *Progress) GetTotal() int64 {
 	return 0
 }
 
+func (x *Progress) GetSecondsLeft() float64 {
+	if x != nil && x.SecondsLeft != nil {
+		return *x.SecondsLeft
+	}
+	return 0
+}
+
 // A piece of a graph's two label tables. Join the pieces in order: a vertex's id is then its
 // position in the table of its layer. Ids hold for one revision of the graph.
 type LabelTables struct {
@@ -97,6 +106,21 @@ type LabelTables struct {
 	UpperIntegers bool `protobuf:"varint,3,opt,name=upper_integers,json=upperIntegers,proto3" json:"upper_integers,omitempty"`
 	// The lower labels are 64-bit integers, written in decimal. The same in every piece.
 	LowerIntegers bool `protobuf:"varint,4,opt,name=lower_integers,json=lowerIntegers,proto3" json:"lower_integers,omitempty"`
+	// Only with `label_changes`: the pieces do not start the tables anew. Take those of
+	// `labels_revision`, delete the dropped ids, and append the pieces. The same in every piece.
+	Appended bool `protobuf:"varint,5,opt,name=appended,proto3" json:"appended,omitempty"`
+	// What the user calls the upper layer; empty means `upper`. The same in every piece.
+	UpperColumn string `protobuf:"bytes,6,opt,name=upper_column,json=upperColumn,proto3" json:"upper_column,omitempty"`
+	// What the user calls the lower layer; empty means `lower`. The same in every piece.
+	LowerColumn string `protobuf:"bytes,7,opt,name=lower_column,json=lowerColumn,proto3" json:"lower_column,omitempty"`
+	// If the upper layer has display names: one for each of this piece's `upper`, perhaps empty.
+	UpperNames []string `protobuf:"bytes,8,rep,name=upper_names,json=upperNames,proto3" json:"upper_names,omitempty"`
+	// If the lower layer has display names: one for each of this piece's `lower`, perhaps empty.
+	LowerNames []string `protobuf:"bytes,9,rep,name=lower_names,json=lowerNames,proto3" json:"lower_names,omitempty"`
+	// With `appended`: the next upper ids to delete, as little-endian uint32.
+	UpperDropped []byte `protobuf:"bytes,10,opt,name=upper_dropped,json=upperDropped,proto3" json:"upper_dropped,omitempty"`
+	// With `appended`: the next lower ids to delete, as little-endian uint32.
+	LowerDropped  []byte `protobuf:"bytes,11,opt,name=lower_dropped,json=lowerDropped,proto3" json:"lower_dropped,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -157,6 +181,55 @@ func (x *LabelTables) GetLowerIntegers() bool {
 		return x.LowerIntegers
 	}
 	return false
+}
+
+func (x *LabelTables) GetAppended() bool {
+	if x != nil {
+		return x.Appended
+	}
+	return false
+}
+
+func (x *LabelTables) GetUpperColumn() string {
+	if x != nil {
+		return x.UpperColumn
+	}
+	return ""
+}
+
+func (x *LabelTables) GetLowerColumn() string {
+	if x != nil {
+		return x.LowerColumn
+	}
+	return ""
+}
+
+func (x *LabelTables) GetUpperNames() []string {
+	if x != nil {
+		return x.UpperNames
+	}
+	return nil
+}
+
+func (x *LabelTables) GetLowerNames() []string {
+	if x != nil {
+		return x.LowerNames
+	}
+	return nil
+}
+
+func (x *LabelTables) GetUpperDropped() []byte {
+	if x != nil {
+		return x.UpperDropped
+	}
+	return nil
+}
+
+func (x *LabelTables) GetLowerDropped() []byte {
+	if x != nil {
+		return x.LowerDropped
+	}
+	return nil
 }
 
 // Edges as columns of little-endian uint32, one number an edge.
@@ -228,16 +301,28 @@ var File_tiecore_v1_common_proto protoreflect.FileDescriptor
 const file_tiecore_v1_common_proto_rawDesc = "" +
 	"\n" +
 	"\x17tiecore/v1/common.proto\x12\n" +
-	"tiecore.v1\"J\n" +
+	"tiecore.v1\"\x83\x01\n" +
 	"\bProgress\x12\x14\n" +
 	"\x05stage\x18\x01 \x01(\tR\x05stage\x12\x12\n" +
 	"\x04done\x18\x02 \x01(\x03R\x04done\x12\x14\n" +
-	"\x05total\x18\x03 \x01(\x03R\x05total\"\x87\x01\n" +
+	"\x05total\x18\x03 \x01(\x03R\x05total\x12&\n" +
+	"\fseconds_left\x18\x04 \x01(\x01H\x00R\vsecondsLeft\x88\x01\x01B\x0f\n" +
+	"\r_seconds_left\"\xf5\x02\n" +
 	"\vLabelTables\x12\x14\n" +
 	"\x05upper\x18\x01 \x03(\tR\x05upper\x12\x14\n" +
 	"\x05lower\x18\x02 \x03(\tR\x05lower\x12%\n" +
 	"\x0eupper_integers\x18\x03 \x01(\bR\rupperIntegers\x12%\n" +
-	"\x0elower_integers\x18\x04 \x01(\bR\rlowerIntegers\"_\n" +
+	"\x0elower_integers\x18\x04 \x01(\bR\rlowerIntegers\x12\x1a\n" +
+	"\bappended\x18\x05 \x01(\bR\bappended\x12!\n" +
+	"\fupper_column\x18\x06 \x01(\tR\vupperColumn\x12!\n" +
+	"\flower_column\x18\a \x01(\tR\vlowerColumn\x12\x1f\n" +
+	"\vupper_names\x18\b \x03(\tR\n" +
+	"upperNames\x12\x1f\n" +
+	"\vlower_names\x18\t \x03(\tR\n" +
+	"lowerNames\x12#\n" +
+	"\rupper_dropped\x18\n" +
+	" \x01(\fR\fupperDropped\x12#\n" +
+	"\rlower_dropped\x18\v \x01(\fR\flowerDropped\"_\n" +
 	"\vPackedEdges\x12\x1b\n" +
 	"\tupper_ids\x18\x01 \x01(\fR\bupperIds\x12\x1b\n" +
 	"\tlower_ids\x18\x02 \x01(\fR\blowerIds\x12\x16\n" +
@@ -275,6 +360,7 @@ func file_tiecore_v1_common_proto_init() {
 	if File_tiecore_v1_common_proto != nil {
 		return
 	}
+	file_tiecore_v1_common_proto_msgTypes[0].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

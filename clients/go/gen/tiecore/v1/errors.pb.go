@@ -41,7 +41,7 @@ const (
 	ErrorReason_ERROR_REASON_GRAPH_EXISTS ErrorReason = 5
 	// FAILED_PRECONDITION: the method needs an index, or a trained chooser, that is missing.
 	ErrorReason_ERROR_REASON_MISSING_INDEX ErrorReason = 6
-	// ABORTED: the graph is no longer at the revision that the call asked for or began with.
+	// ABORTED: the revision that the call asked for, expected or began with is gone.
 	ErrorReason_ERROR_REASON_REVISION_CHANGED ErrorReason = 7
 	// RESOURCE_EXHAUSTED: the call passes one of the server's limits, which the message names.
 	ErrorReason_ERROR_REASON_LIMIT ErrorReason = 8

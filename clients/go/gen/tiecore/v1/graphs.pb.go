@@ -26,8 +26,8 @@ type GraphInfo struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Its name.
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	// Identifies its vertices and edges. Replacing the graph raises it, building an index does not,
-	// and no number is used twice, even after a delete. Below 2^53.
+	// Identifies its vertices and edges. An update or a replacement raises it, building an index
+	// does not, and a name never has the same number twice, even after a delete. Below 2^53.
 	Revision int64 `protobuf:"varint,2,opt,name=revision,proto3" json:"revision,omitempty"`
 	// The number of upper vertices.
 	UpperCount int64 `protobuf:"varint,3,opt,name=upper_count,json=upperCount,proto3" json:"upper_count,omitempty"`
@@ -40,7 +40,13 @@ type GraphInfo struct {
 	// The indexes that are built, whole or in part.
 	Indexes []*IndexInfo `protobuf:"bytes,7,rep,name=indexes,proto3" json:"indexes,omitempty"`
 	// Whether METHOD_HYBRID can answer.
-	Trained       bool `protobuf:"varint,8,opt,name=trained,proto3" json:"trained,omitempty"`
+	Trained bool `protobuf:"varint,8,opt,name=trained,proto3" json:"trained,omitempty"`
+	// What the user calls the upper layer: its column's name, or else `upper`.
+	UpperColumn string `protobuf:"bytes,9,opt,name=upper_column,json=upperColumn,proto3" json:"upper_column,omitempty"`
+	// What the user calls the lower layer: its column's name, or else `lower`.
+	LowerColumn string `protobuf:"bytes,10,opt,name=lower_column,json=lowerColumn,proto3" json:"lower_column,omitempty"`
+	// What was doubtful when the graph was read, each with its cause and its cure.
+	Notes         []string `protobuf:"bytes,11,rep,name=notes,proto3" json:"notes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -131,6 +137,27 @@ func (x *GraphInfo) GetTrained() bool {
 	return false
 }
 
+func (x *GraphInfo) GetUpperColumn() string {
+	if x != nil {
+		return x.UpperColumn
+	}
+	return ""
+}
+
+func (x *GraphInfo) GetLowerColumn() string {
+	if x != nil {
+		return x.LowerColumn
+	}
+	return ""
+}
+
+func (x *GraphInfo) GetNotes() []string {
+	if x != nil {
+		return x.Notes
+	}
+	return nil
+}
+
 // A piece of an upload; keep each under 1 MiB. The graph comes in one of three forms: `data`,
 // `edges`, or `labels` with `packed_edges`. Repeated edges count once. One message may be the
 // whole upload.
@@ -153,7 +180,13 @@ type CreateGraphRequest struct {
 	PackedEdges *PackedEdges `protobuf:"bytes,7,opt,name=packed_edges,json=packedEdges,proto3" json:"packed_edges,omitempty"`
 	// Must be true in the final message. Without it the upload counts as broken off, and leaves
 	// nothing.
-	Last          bool `protobuf:"varint,8,opt,name=last,proto3" json:"last,omitempty"`
+	Last bool `protobuf:"varint,8,opt,name=last,proto3" json:"last,omitempty"`
+	// If set, this message's `data` starts a file of this name, and ends any file before it. All
+	// files are read with the same options, as one graph. Folders such as `day=2024-03-01/` in the
+	// name are columns. Never a path on the server.
+	NextFile *string `protobuf:"bytes,9,opt,name=next_file,json=nextFile,proto3,oneof" json:"next_file,omitempty"`
+	// First message only. What the client found doubtful when it read the graph or chose the files.
+	Notes         []string `protobuf:"bytes,10,rep,name=notes,proto3" json:"notes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -244,6 +277,20 @@ func (x *CreateGraphRequest) GetLast() bool {
 	return false
 }
 
+func (x *CreateGraphRequest) GetNextFile() string {
+	if x != nil && x.NextFile != nil {
+		return *x.NextFile
+	}
+	return ""
+}
+
+func (x *CreateGraphRequest) GetNotes() []string {
+	if x != nil {
+		return x.Notes
+	}
+	return nil
+}
+
 // An edge to upload. The layers are apart: the same label in both names two vertices.
 type Edge struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -307,7 +354,7 @@ type FileOptions struct {
 	// None, for the first two, or the upper and the lower layer's column: each a name, or a
 	// position counted from 1.
 	Columns []string `protobuf:"bytes,2,rep,name=columns,proto3" json:"columns,omitempty"`
-	// One of `text`, `konect`, `mtx`, `pajek`, `parquet`, `jsonl` and `xlsx`.
+	// One of `text`, `konect`, `mtx`, `pajek`, `parquet`, `arrow`, `json`, `jsonl` and `xlsx`.
 	Format *string `protobuf:"bytes,3,opt,name=format,proto3,oneof" json:"format,omitempty"`
 	// What separates fields, or its name, such as `tab`. A space means runs of them.
 	Delimiter *string `protobuf:"bytes,4,opt,name=delimiter,proto3,oneof" json:"delimiter,omitempty"`
@@ -321,14 +368,41 @@ type FileOptions struct {
 	Comment *string `protobuf:"bytes,8,opt,name=comment,proto3,oneof" json:"comment,omitempty"`
 	// The character that quotes a field; empty for none.
 	Quote *string `protobuf:"bytes,9,opt,name=quote,proto3,oneof" json:"quote,omitempty"`
-	// The file to read from an archive.
+	// The file to read from an archive, or a pattern such as `*.csv` for several.
 	Member *string `protobuf:"bytes,10,opt,name=member,proto3,oneof" json:"member,omitempty"`
 	// The sheet to read from a workbook.
 	Sheet *string `protobuf:"bytes,11,opt,name=sheet,proto3,oneof" json:"sheet,omitempty"`
 	// Leave out the rows with too little in a column.
 	MinValue *MinValue `protobuf:"bytes,12,opt,name=min_value,json=minValue,proto3" json:"min_value,omitempty"`
-	// Refuse a row that lacks a label, instead of skipping it.
-	Strict        bool `protobuf:"varint,13,opt,name=strict,proto3" json:"strict,omitempty"`
+	// Refuse a row that lacks a label, instead of skipping it, and a file that would get a note.
+	Strict bool `protobuf:"varint,13,opt,name=strict,proto3" json:"strict,omitempty"`
+	// Further minimums, like `min_value`. A row must reach all of them.
+	MoreMinValues []*MinValue `protobuf:"bytes,14,rep,name=more_min_values,json=moreMinValues,proto3" json:"more_min_values,omitempty"`
+	// `edges`: each row is an edge. `matrix`: a cell that is neither zero nor empty joins its row's
+	// and its column's name. `lists`: a row is an upper vertex and its neighbours. `baskets`: a row
+	// is the neighbours of an upper vertex, which is labelled by the row's number.
+	Layout *string `protobuf:"bytes,15,opt,name=layout,proto3,oneof" json:"layout,omitempty"`
+	// What separates several labels in a cell of the lower column.
+	Split *string `protobuf:"bytes,16,opt,name=split,proto3,oneof" json:"split,omitempty"`
+	// For one layer or both, a column to show beside the labels.
+	Names []*NameColumn `protobuf:"bytes,17,rep,name=names,proto3" json:"names,omitempty"`
+	// The column of the rows' times, by name or position.
+	Time *string `protobuf:"bytes,18,opt,name=time,proto3,oneof" json:"time,omitempty"`
+	// Leave out the rows before this time: ISO 8601, or Unix seconds or milliseconds.
+	Since *string `protobuf:"bytes,19,opt,name=since,proto3,oneof" json:"since,omitempty"`
+	// Leave out the rows at this time and after it.
+	Until *string `protobuf:"bytes,20,opt,name=until,proto3,oneof" json:"until,omitempty"`
+	// How the column writes times: `day-first`, `month-first`, `seconds`, `milliseconds`,
+	// `microseconds`, or a strptime pattern such as `%d.%m.%y`.
+	TimeFormat *string `protobuf:"bytes,21,opt,name=time_format,json=timeFormat,proto3,oneof" json:"time_format,omitempty"`
+	// The zone of times that name none, such as `Europe/Berlin` or `+02:00`. The default is UTC.
+	TimeZone *string `protobuf:"bytes,22,opt,name=time_zone,json=timeZone,proto3,oneof" json:"time_zone,omitempty"`
+	// Keep a layer's labels as integers where the file has integers. Otherwise labels are text.
+	KeepTypes bool `protobuf:"varint,23,opt,name=keep_types,json=keepTypes,proto3" json:"keep_types,omitempty"`
+	// A backslash, if one takes the meaning from a quote or delimiter after it; empty for none.
+	Escape *string `protobuf:"bytes,24,opt,name=escape,proto3,oneof" json:"escape,omitempty"`
+	// The values that stand for a missing label, such as `NULL`. Their rows are skipped.
+	Missing       []string `protobuf:"bytes,25,rep,name=missing,proto3" json:"missing,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -454,6 +528,145 @@ func (x *FileOptions) GetStrict() bool {
 	return false
 }
 
+func (x *FileOptions) GetMoreMinValues() []*MinValue {
+	if x != nil {
+		return x.MoreMinValues
+	}
+	return nil
+}
+
+func (x *FileOptions) GetLayout() string {
+	if x != nil && x.Layout != nil {
+		return *x.Layout
+	}
+	return ""
+}
+
+func (x *FileOptions) GetSplit() string {
+	if x != nil && x.Split != nil {
+		return *x.Split
+	}
+	return ""
+}
+
+func (x *FileOptions) GetNames() []*NameColumn {
+	if x != nil {
+		return x.Names
+	}
+	return nil
+}
+
+func (x *FileOptions) GetTime() string {
+	if x != nil && x.Time != nil {
+		return *x.Time
+	}
+	return ""
+}
+
+func (x *FileOptions) GetSince() string {
+	if x != nil && x.Since != nil {
+		return *x.Since
+	}
+	return ""
+}
+
+func (x *FileOptions) GetUntil() string {
+	if x != nil && x.Until != nil {
+		return *x.Until
+	}
+	return ""
+}
+
+func (x *FileOptions) GetTimeFormat() string {
+	if x != nil && x.TimeFormat != nil {
+		return *x.TimeFormat
+	}
+	return ""
+}
+
+func (x *FileOptions) GetTimeZone() string {
+	if x != nil && x.TimeZone != nil {
+		return *x.TimeZone
+	}
+	return ""
+}
+
+func (x *FileOptions) GetKeepTypes() bool {
+	if x != nil {
+		return x.KeepTypes
+	}
+	return false
+}
+
+func (x *FileOptions) GetEscape() string {
+	if x != nil && x.Escape != nil {
+		return *x.Escape
+	}
+	return ""
+}
+
+func (x *FileOptions) GetMissing() []string {
+	if x != nil {
+		return x.Missing
+	}
+	return nil
+}
+
+// A column whose text is shown beside a layer's labels.
+type NameColumn struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The layer's own column, by name or position.
+	Column string `protobuf:"bytes,1,opt,name=column,proto3" json:"column,omitempty"`
+	// The column with the text, by name or position.
+	Names         string `protobuf:"bytes,2,opt,name=names,proto3" json:"names,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *NameColumn) Reset() {
+	*x = NameColumn{}
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *NameColumn) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*NameColumn) ProtoMessage() {}
+
+func (x *NameColumn) ProtoReflect() protoreflect.Message {
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use NameColumn.ProtoReflect.Descriptor instead.
+func (*NameColumn) Descriptor() ([]byte, []int) {
+	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *NameColumn) GetColumn() string {
+	if x != nil {
+		return x.Column
+	}
+	return ""
+}
+
+func (x *NameColumn) GetNames() string {
+	if x != nil {
+		return x.Names
+	}
+	return ""
+}
+
 // The least value that a row needs to count as an edge.
 type MinValue struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -467,7 +680,7 @@ type MinValue struct {
 
 func (x *MinValue) Reset() {
 	*x = MinValue{}
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[4]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -479,7 +692,7 @@ func (x *MinValue) String() string {
 func (*MinValue) ProtoMessage() {}
 
 func (x *MinValue) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[4]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -492,7 +705,7 @@ func (x *MinValue) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MinValue.ProtoReflect.Descriptor instead.
 func (*MinValue) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{4}
+	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *MinValue) GetColumn() string {
@@ -515,14 +728,16 @@ type CreateGraphResponse struct {
 	// The new graph.
 	Graph *GraphInfo `protobuf:"bytes,1,opt,name=graph,proto3" json:"graph,omitempty"`
 	// For a file, one line that says what was read: columns, header, edges, repeats, skipped rows.
-	ReadReport    string `protobuf:"bytes,2,opt,name=read_report,json=readReport,proto3" json:"read_report,omitempty"`
+	ReadReport string `protobuf:"bytes,2,opt,name=read_report,json=readReport,proto3" json:"read_report,omitempty"`
+	// What was doubtful about the file, each with its cause and its cure. None for a clean file.
+	Notes         []string `protobuf:"bytes,3,rep,name=notes,proto3" json:"notes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *CreateGraphResponse) Reset() {
 	*x = CreateGraphResponse{}
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[5]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -534,7 +749,7 @@ func (x *CreateGraphResponse) String() string {
 func (*CreateGraphResponse) ProtoMessage() {}
 
 func (x *CreateGraphResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[5]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -547,7 +762,7 @@ func (x *CreateGraphResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CreateGraphResponse.ProtoReflect.Descriptor instead.
 func (*CreateGraphResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{5}
+	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *CreateGraphResponse) GetGraph() *GraphInfo {
@@ -564,6 +779,13 @@ func (x *CreateGraphResponse) GetReadReport() string {
 	return ""
 }
 
+func (x *CreateGraphResponse) GetNotes() []string {
+	if x != nil {
+		return x.Notes
+	}
+	return nil
+}
+
 // Asks for all graphs.
 type ListGraphsRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -573,7 +795,7 @@ type ListGraphsRequest struct {
 
 func (x *ListGraphsRequest) Reset() {
 	*x = ListGraphsRequest{}
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[6]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -585,7 +807,7 @@ func (x *ListGraphsRequest) String() string {
 func (*ListGraphsRequest) ProtoMessage() {}
 
 func (x *ListGraphsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[6]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -598,7 +820,7 @@ func (x *ListGraphsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListGraphsRequest.ProtoReflect.Descriptor instead.
 func (*ListGraphsRequest) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{6}
+	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{7}
 }
 
 // All graphs.
@@ -612,7 +834,7 @@ type ListGraphsResponse struct {
 
 func (x *ListGraphsResponse) Reset() {
 	*x = ListGraphsResponse{}
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[7]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -624,7 +846,7 @@ func (x *ListGraphsResponse) String() string {
 func (*ListGraphsResponse) ProtoMessage() {}
 
 func (x *ListGraphsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[7]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -637,7 +859,7 @@ func (x *ListGraphsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListGraphsResponse.ProtoReflect.Descriptor instead.
 func (*ListGraphsResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{7}
+	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *ListGraphsResponse) GetGraphs() []*GraphInfo {
@@ -651,14 +873,17 @@ func (x *ListGraphsResponse) GetGraphs() []*GraphInfo {
 type DescribeGraphRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The graph's name.
-	Graph         string `protobuf:"bytes,1,opt,name=graph,proto3" json:"graph,omitempty"`
+	Graph string `protobuf:"bytes,1,opt,name=graph,proto3" json:"graph,omitempty"`
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if the server no longer
+	// keeps it.
+	Revision      int64 `protobuf:"varint,2,opt,name=revision,proto3" json:"revision,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *DescribeGraphRequest) Reset() {
 	*x = DescribeGraphRequest{}
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[8]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -670,7 +895,7 @@ func (x *DescribeGraphRequest) String() string {
 func (*DescribeGraphRequest) ProtoMessage() {}
 
 func (x *DescribeGraphRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[8]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -683,7 +908,7 @@ func (x *DescribeGraphRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DescribeGraphRequest.ProtoReflect.Descriptor instead.
 func (*DescribeGraphRequest) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{8}
+	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *DescribeGraphRequest) GetGraph() string {
@@ -691,6 +916,13 @@ func (x *DescribeGraphRequest) GetGraph() string {
 		return x.Graph
 	}
 	return ""
+}
+
+func (x *DescribeGraphRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
 }
 
 // One graph.
@@ -704,7 +936,7 @@ type DescribeGraphResponse struct {
 
 func (x *DescribeGraphResponse) Reset() {
 	*x = DescribeGraphResponse{}
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[9]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -716,7 +948,7 @@ func (x *DescribeGraphResponse) String() string {
 func (*DescribeGraphResponse) ProtoMessage() {}
 
 func (x *DescribeGraphResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[9]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -729,7 +961,7 @@ func (x *DescribeGraphResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DescribeGraphResponse.ProtoReflect.Descriptor instead.
 func (*DescribeGraphResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{9}
+	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *DescribeGraphResponse) GetGraph() *GraphInfo {
@@ -750,7 +982,7 @@ type DeleteGraphRequest struct {
 
 func (x *DeleteGraphRequest) Reset() {
 	*x = DeleteGraphRequest{}
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[10]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -762,7 +994,7 @@ func (x *DeleteGraphRequest) String() string {
 func (*DeleteGraphRequest) ProtoMessage() {}
 
 func (x *DeleteGraphRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[10]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -775,7 +1007,7 @@ func (x *DeleteGraphRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteGraphRequest.ProtoReflect.Descriptor instead.
 func (*DeleteGraphRequest) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{10}
+	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *DeleteGraphRequest) GetGraph() string {
@@ -794,7 +1026,7 @@ type DeleteGraphResponse struct {
 
 func (x *DeleteGraphResponse) Reset() {
 	*x = DeleteGraphResponse{}
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[11]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -806,7 +1038,7 @@ func (x *DeleteGraphResponse) String() string {
 func (*DeleteGraphResponse) ProtoMessage() {}
 
 func (x *DeleteGraphResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[11]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -819,7 +1051,7 @@ func (x *DeleteGraphResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteGraphResponse.ProtoReflect.Descriptor instead.
 func (*DeleteGraphResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{11}
+	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{12}
 }
 
 // Asks for a graph's label tables.
@@ -827,15 +1059,17 @@ type ListLabelsRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The graph's name.
 	Graph string `protobuf:"bytes,1,opt,name=graph,proto3" json:"graph,omitempty"`
-	// If not 0, fail with REVISION_CHANGED unless the graph is at this revision.
-	Revision      int64 `protobuf:"varint,2,opt,name=revision,proto3" json:"revision,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision int64 `protobuf:"varint,2,opt,name=revision,proto3" json:"revision,omitempty"`
+	// The revision whose label tables the caller holds, or 0. Only the changes may then be sent.
+	LabelsRevision int64 `protobuf:"varint,3,opt,name=labels_revision,json=labelsRevision,proto3" json:"labels_revision,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *ListLabelsRequest) Reset() {
 	*x = ListLabelsRequest{}
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[12]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -847,7 +1081,7 @@ func (x *ListLabelsRequest) String() string {
 func (*ListLabelsRequest) ProtoMessage() {}
 
 func (x *ListLabelsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[12]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -860,7 +1094,7 @@ func (x *ListLabelsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListLabelsRequest.ProtoReflect.Descriptor instead.
 func (*ListLabelsRequest) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{12}
+	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *ListLabelsRequest) GetGraph() string {
@@ -873,6 +1107,13 @@ func (x *ListLabelsRequest) GetGraph() string {
 func (x *ListLabelsRequest) GetRevision() int64 {
 	if x != nil {
 		return x.Revision
+	}
+	return 0
+}
+
+func (x *ListLabelsRequest) GetLabelsRevision() int64 {
+	if x != nil {
+		return x.LabelsRevision
 	}
 	return 0
 }
@@ -890,7 +1131,7 @@ type ListLabelsResponse struct {
 
 func (x *ListLabelsResponse) Reset() {
 	*x = ListLabelsResponse{}
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[13]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -902,7 +1143,7 @@ func (x *ListLabelsResponse) String() string {
 func (*ListLabelsResponse) ProtoMessage() {}
 
 func (x *ListLabelsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_graphs_proto_msgTypes[13]
+	mi := &file_tiecore_v1_graphs_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -915,7 +1156,7 @@ func (x *ListLabelsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListLabelsResponse.ProtoReflect.Descriptor instead.
 func (*ListLabelsResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{13}
+	return file_tiecore_v1_graphs_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *ListLabelsResponse) GetRevision() int64 {
@@ -937,7 +1178,7 @@ var File_tiecore_v1_graphs_proto protoreflect.FileDescriptor
 const file_tiecore_v1_graphs_proto_rawDesc = "" +
 	"\n" +
 	"\x17tiecore/v1/graphs.proto\x12\n" +
-	"tiecore.v1\x1a\x17tiecore/v1/common.proto\x1a\x18tiecore/v1/indexes.proto\"\x86\x02\n" +
+	"tiecore.v1\x1a\x17tiecore/v1/common.proto\x1a\x18tiecore/v1/indexes.proto\"\xe2\x02\n" +
 	"\tGraphInfo\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1a\n" +
 	"\brevision\x18\x02 \x01(\x03R\brevision\x12\x1f\n" +
@@ -950,7 +1191,11 @@ const file_tiecore_v1_graphs_proto_rawDesc = "" +
 	"\n" +
 	"size_bytes\x18\x06 \x01(\x03R\tsizeBytes\x12/\n" +
 	"\aindexes\x18\a \x03(\v2\x15.tiecore.v1.IndexInfoR\aindexes\x12\x18\n" +
-	"\atrained\x18\b \x01(\bR\atrained\"\xac\x02\n" +
+	"\atrained\x18\b \x01(\bR\atrained\x12!\n" +
+	"\fupper_column\x18\t \x01(\tR\vupperColumn\x12!\n" +
+	"\flower_column\x18\n" +
+	" \x01(\tR\vlowerColumn\x12\x14\n" +
+	"\x05notes\x18\v \x03(\tR\x05notes\"\xf2\x02\n" +
 	"\x12CreateGraphRequest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\areplace\x18\x02 \x01(\bR\areplace\x12+\n" +
@@ -959,10 +1204,15 @@ const file_tiecore_v1_graphs_proto_rawDesc = "" +
 	"\x05edges\x18\x05 \x03(\v2\x10.tiecore.v1.EdgeR\x05edges\x12/\n" +
 	"\x06labels\x18\x06 \x01(\v2\x17.tiecore.v1.LabelTablesR\x06labels\x12:\n" +
 	"\fpacked_edges\x18\a \x01(\v2\x17.tiecore.v1.PackedEdgesR\vpackedEdges\x12\x12\n" +
-	"\x04last\x18\b \x01(\bR\x04last\"2\n" +
+	"\x04last\x18\b \x01(\bR\x04last\x12 \n" +
+	"\tnext_file\x18\t \x01(\tH\x00R\bnextFile\x88\x01\x01\x12\x14\n" +
+	"\x05notes\x18\n" +
+	" \x03(\tR\x05notesB\f\n" +
+	"\n" +
+	"_next_file\"2\n" +
 	"\x04Edge\x12\x14\n" +
 	"\x05upper\x18\x01 \x01(\tR\x05upper\x12\x14\n" +
-	"\x05lower\x18\x02 \x01(\tR\x05lower\"\x8b\x04\n" +
+	"\x05lower\x18\x02 \x01(\tR\x05lower\"\xf7\a\n" +
 	"\vFileOptions\x12\x1b\n" +
 	"\tfile_name\x18\x01 \x01(\tR\bfileName\x12\x18\n" +
 	"\acolumns\x18\x02 \x03(\tR\acolumns\x12\x1b\n" +
@@ -977,7 +1227,22 @@ const file_tiecore_v1_graphs_proto_rawDesc = "" +
 	" \x01(\tH\aR\x06member\x88\x01\x01\x12\x19\n" +
 	"\x05sheet\x18\v \x01(\tH\bR\x05sheet\x88\x01\x01\x121\n" +
 	"\tmin_value\x18\f \x01(\v2\x14.tiecore.v1.MinValueR\bminValue\x12\x16\n" +
-	"\x06strict\x18\r \x01(\bR\x06strictB\t\n" +
+	"\x06strict\x18\r \x01(\bR\x06strict\x12<\n" +
+	"\x0fmore_min_values\x18\x0e \x03(\v2\x14.tiecore.v1.MinValueR\rmoreMinValues\x12\x1b\n" +
+	"\x06layout\x18\x0f \x01(\tH\tR\x06layout\x88\x01\x01\x12\x19\n" +
+	"\x05split\x18\x10 \x01(\tH\n" +
+	"R\x05split\x88\x01\x01\x12,\n" +
+	"\x05names\x18\x11 \x03(\v2\x16.tiecore.v1.NameColumnR\x05names\x12\x17\n" +
+	"\x04time\x18\x12 \x01(\tH\vR\x04time\x88\x01\x01\x12\x19\n" +
+	"\x05since\x18\x13 \x01(\tH\fR\x05since\x88\x01\x01\x12\x19\n" +
+	"\x05until\x18\x14 \x01(\tH\rR\x05until\x88\x01\x01\x12$\n" +
+	"\vtime_format\x18\x15 \x01(\tH\x0eR\n" +
+	"timeFormat\x88\x01\x01\x12 \n" +
+	"\ttime_zone\x18\x16 \x01(\tH\x0fR\btimeZone\x88\x01\x01\x12\x1d\n" +
+	"\n" +
+	"keep_types\x18\x17 \x01(\bR\tkeepTypes\x12\x1b\n" +
+	"\x06escape\x18\x18 \x01(\tH\x10R\x06escape\x88\x01\x01\x12\x18\n" +
+	"\amissing\x18\x19 \x03(\tR\amissingB\t\n" +
 	"\a_formatB\f\n" +
 	"\n" +
 	"_delimiterB\t\n" +
@@ -989,27 +1254,43 @@ const file_tiecore_v1_graphs_proto_rawDesc = "" +
 	"\b_commentB\b\n" +
 	"\x06_quoteB\t\n" +
 	"\a_memberB\b\n" +
-	"\x06_sheet\"8\n" +
+	"\x06_sheetB\t\n" +
+	"\a_layoutB\b\n" +
+	"\x06_splitB\a\n" +
+	"\x05_timeB\b\n" +
+	"\x06_sinceB\b\n" +
+	"\x06_untilB\x0e\n" +
+	"\f_time_formatB\f\n" +
+	"\n" +
+	"_time_zoneB\t\n" +
+	"\a_escape\":\n" +
+	"\n" +
+	"NameColumn\x12\x16\n" +
+	"\x06column\x18\x01 \x01(\tR\x06column\x12\x14\n" +
+	"\x05names\x18\x02 \x01(\tR\x05names\"8\n" +
 	"\bMinValue\x12\x16\n" +
 	"\x06column\x18\x01 \x01(\tR\x06column\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value\"c\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value\"y\n" +
 	"\x13CreateGraphResponse\x12+\n" +
 	"\x05graph\x18\x01 \x01(\v2\x15.tiecore.v1.GraphInfoR\x05graph\x12\x1f\n" +
 	"\vread_report\x18\x02 \x01(\tR\n" +
-	"readReport\"\x13\n" +
+	"readReport\x12\x14\n" +
+	"\x05notes\x18\x03 \x03(\tR\x05notes\"\x13\n" +
 	"\x11ListGraphsRequest\"C\n" +
 	"\x12ListGraphsResponse\x12-\n" +
-	"\x06graphs\x18\x01 \x03(\v2\x15.tiecore.v1.GraphInfoR\x06graphs\",\n" +
+	"\x06graphs\x18\x01 \x03(\v2\x15.tiecore.v1.GraphInfoR\x06graphs\"H\n" +
 	"\x14DescribeGraphRequest\x12\x14\n" +
-	"\x05graph\x18\x01 \x01(\tR\x05graph\"D\n" +
+	"\x05graph\x18\x01 \x01(\tR\x05graph\x12\x1a\n" +
+	"\brevision\x18\x02 \x01(\x03R\brevision\"D\n" +
 	"\x15DescribeGraphResponse\x12+\n" +
 	"\x05graph\x18\x01 \x01(\v2\x15.tiecore.v1.GraphInfoR\x05graph\"*\n" +
 	"\x12DeleteGraphRequest\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\tR\x05graph\"\x15\n" +
-	"\x13DeleteGraphResponse\"E\n" +
+	"\x13DeleteGraphResponse\"n\n" +
 	"\x11ListLabelsRequest\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\tR\x05graph\x12\x1a\n" +
-	"\brevision\x18\x02 \x01(\x03R\brevision\"a\n" +
+	"\brevision\x18\x02 \x01(\x03R\brevision\x12'\n" +
+	"\x0flabels_revision\x18\x03 \x01(\x03R\x0elabelsRevision\"a\n" +
 	"\x12ListLabelsResponse\x12\x1a\n" +
 	"\brevision\x18\x01 \x01(\x03R\brevision\x12/\n" +
 	"\x06labels\x18\x02 \x01(\v2\x17.tiecore.v1.LabelTablesR\x06labelsB@\n" +
@@ -1027,42 +1308,45 @@ func file_tiecore_v1_graphs_proto_rawDescGZIP() []byte {
 	return file_tiecore_v1_graphs_proto_rawDescData
 }
 
-var file_tiecore_v1_graphs_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
+var file_tiecore_v1_graphs_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
 var file_tiecore_v1_graphs_proto_goTypes = []any{
 	(*GraphInfo)(nil),             // 0: tiecore.v1.GraphInfo
 	(*CreateGraphRequest)(nil),    // 1: tiecore.v1.CreateGraphRequest
 	(*Edge)(nil),                  // 2: tiecore.v1.Edge
 	(*FileOptions)(nil),           // 3: tiecore.v1.FileOptions
-	(*MinValue)(nil),              // 4: tiecore.v1.MinValue
-	(*CreateGraphResponse)(nil),   // 5: tiecore.v1.CreateGraphResponse
-	(*ListGraphsRequest)(nil),     // 6: tiecore.v1.ListGraphsRequest
-	(*ListGraphsResponse)(nil),    // 7: tiecore.v1.ListGraphsResponse
-	(*DescribeGraphRequest)(nil),  // 8: tiecore.v1.DescribeGraphRequest
-	(*DescribeGraphResponse)(nil), // 9: tiecore.v1.DescribeGraphResponse
-	(*DeleteGraphRequest)(nil),    // 10: tiecore.v1.DeleteGraphRequest
-	(*DeleteGraphResponse)(nil),   // 11: tiecore.v1.DeleteGraphResponse
-	(*ListLabelsRequest)(nil),     // 12: tiecore.v1.ListLabelsRequest
-	(*ListLabelsResponse)(nil),    // 13: tiecore.v1.ListLabelsResponse
-	(*IndexInfo)(nil),             // 14: tiecore.v1.IndexInfo
-	(*LabelTables)(nil),           // 15: tiecore.v1.LabelTables
-	(*PackedEdges)(nil),           // 16: tiecore.v1.PackedEdges
+	(*NameColumn)(nil),            // 4: tiecore.v1.NameColumn
+	(*MinValue)(nil),              // 5: tiecore.v1.MinValue
+	(*CreateGraphResponse)(nil),   // 6: tiecore.v1.CreateGraphResponse
+	(*ListGraphsRequest)(nil),     // 7: tiecore.v1.ListGraphsRequest
+	(*ListGraphsResponse)(nil),    // 8: tiecore.v1.ListGraphsResponse
+	(*DescribeGraphRequest)(nil),  // 9: tiecore.v1.DescribeGraphRequest
+	(*DescribeGraphResponse)(nil), // 10: tiecore.v1.DescribeGraphResponse
+	(*DeleteGraphRequest)(nil),    // 11: tiecore.v1.DeleteGraphRequest
+	(*DeleteGraphResponse)(nil),   // 12: tiecore.v1.DeleteGraphResponse
+	(*ListLabelsRequest)(nil),     // 13: tiecore.v1.ListLabelsRequest
+	(*ListLabelsResponse)(nil),    // 14: tiecore.v1.ListLabelsResponse
+	(*IndexInfo)(nil),             // 15: tiecore.v1.IndexInfo
+	(*LabelTables)(nil),           // 16: tiecore.v1.LabelTables
+	(*PackedEdges)(nil),           // 17: tiecore.v1.PackedEdges
 }
 var file_tiecore_v1_graphs_proto_depIdxs = []int32{
-	14, // 0: tiecore.v1.GraphInfo.indexes:type_name -> tiecore.v1.IndexInfo
+	15, // 0: tiecore.v1.GraphInfo.indexes:type_name -> tiecore.v1.IndexInfo
 	3,  // 1: tiecore.v1.CreateGraphRequest.file:type_name -> tiecore.v1.FileOptions
 	2,  // 2: tiecore.v1.CreateGraphRequest.edges:type_name -> tiecore.v1.Edge
-	15, // 3: tiecore.v1.CreateGraphRequest.labels:type_name -> tiecore.v1.LabelTables
-	16, // 4: tiecore.v1.CreateGraphRequest.packed_edges:type_name -> tiecore.v1.PackedEdges
-	4,  // 5: tiecore.v1.FileOptions.min_value:type_name -> tiecore.v1.MinValue
-	0,  // 6: tiecore.v1.CreateGraphResponse.graph:type_name -> tiecore.v1.GraphInfo
-	0,  // 7: tiecore.v1.ListGraphsResponse.graphs:type_name -> tiecore.v1.GraphInfo
-	0,  // 8: tiecore.v1.DescribeGraphResponse.graph:type_name -> tiecore.v1.GraphInfo
-	15, // 9: tiecore.v1.ListLabelsResponse.labels:type_name -> tiecore.v1.LabelTables
-	10, // [10:10] is the sub-list for method output_type
-	10, // [10:10] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	16, // 3: tiecore.v1.CreateGraphRequest.labels:type_name -> tiecore.v1.LabelTables
+	17, // 4: tiecore.v1.CreateGraphRequest.packed_edges:type_name -> tiecore.v1.PackedEdges
+	5,  // 5: tiecore.v1.FileOptions.min_value:type_name -> tiecore.v1.MinValue
+	5,  // 6: tiecore.v1.FileOptions.more_min_values:type_name -> tiecore.v1.MinValue
+	4,  // 7: tiecore.v1.FileOptions.names:type_name -> tiecore.v1.NameColumn
+	0,  // 8: tiecore.v1.CreateGraphResponse.graph:type_name -> tiecore.v1.GraphInfo
+	0,  // 9: tiecore.v1.ListGraphsResponse.graphs:type_name -> tiecore.v1.GraphInfo
+	0,  // 10: tiecore.v1.DescribeGraphResponse.graph:type_name -> tiecore.v1.GraphInfo
+	16, // 11: tiecore.v1.ListLabelsResponse.labels:type_name -> tiecore.v1.LabelTables
+	12, // [12:12] is the sub-list for method output_type
+	12, // [12:12] is the sub-list for method input_type
+	12, // [12:12] is the sub-list for extension type_name
+	12, // [12:12] is the sub-list for extension extendee
+	0,  // [0:12] is the sub-list for field type_name
 }
 
 func init() { file_tiecore_v1_graphs_proto_init() }
@@ -1072,6 +1356,7 @@ func file_tiecore_v1_graphs_proto_init() {
 	}
 	file_tiecore_v1_common_proto_init()
 	file_tiecore_v1_indexes_proto_init()
+	file_tiecore_v1_graphs_proto_msgTypes[1].OneofWrappers = []any{}
 	file_tiecore_v1_graphs_proto_msgTypes[3].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -1079,7 +1364,7 @@ func file_tiecore_v1_graphs_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tiecore_v1_graphs_proto_rawDesc), len(file_tiecore_v1_graphs_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   14,
+			NumMessages:   15,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

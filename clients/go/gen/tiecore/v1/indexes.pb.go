@@ -179,8 +179,11 @@ type BuildIndexRequest struct {
 	Graph string `protobuf:"bytes,1,opt,name=graph,proto3" json:"graph,omitempty"`
 	// The index to build.
 	Kind IndexKind `protobuf:"varint,2,opt,name=kind,proto3,enum=tiecore.v1.IndexKind" json:"kind,omitempty"`
-	// For INDEX_KIND_AUTO only: stop after about this long. A later call goes on from there.
+	// Stop after about this long. Every kind is built coarse to fine, so a part of it is of use,
+	// and a later call goes on from there.
 	BudgetSeconds *float64 `protobuf:"fixed64,3,opt,name=budget_seconds,json=budgetSeconds,proto3,oneof" json:"budget_seconds,omitempty"`
+	// If not 0, work on this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision      int64 `protobuf:"varint,4,opt,name=revision,proto3" json:"revision,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -232,6 +235,13 @@ func (x *BuildIndexRequest) GetKind() IndexKind {
 func (x *BuildIndexRequest) GetBudgetSeconds() float64 {
 	if x != nil && x.BudgetSeconds != nil {
 		return *x.BudgetSeconds
+	}
+	return 0
+}
+
+func (x *BuildIndexRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
 	}
 	return 0
 }
@@ -311,6 +321,10 @@ type TrainRequest struct {
 	MaxQueries *int64 `protobuf:"varint,3,opt,name=max_queries,json=maxQueries,proto3,oneof" json:"max_queries,omitempty"`
 	// The time for sampling and timing queries; 60 if not set.
 	BudgetSeconds *float64 `protobuf:"fixed64,4,opt,name=budget_seconds,json=budgetSeconds,proto3,oneof" json:"budget_seconds,omitempty"`
+	// The time for building the 2D-indexes first; 60 if not set.
+	IndexBudgetSeconds *float64 `protobuf:"fixed64,5,opt,name=index_budget_seconds,json=indexBudgetSeconds,proto3,oneof" json:"index_budget_seconds,omitempty"`
+	// If not 0, work on this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision      int64 `protobuf:"varint,6,opt,name=revision,proto3" json:"revision,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -369,6 +383,20 @@ func (x *TrainRequest) GetMaxQueries() int64 {
 func (x *TrainRequest) GetBudgetSeconds() float64 {
 	if x != nil && x.BudgetSeconds != nil {
 		return *x.BudgetSeconds
+	}
+	return 0
+}
+
+func (x *TrainRequest) GetIndexBudgetSeconds() float64 {
+	if x != nil && x.IndexBudgetSeconds != nil {
+		return *x.IndexBudgetSeconds
+	}
+	return 0
+}
+
+func (x *TrainRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
 	}
 	return 0
 }
@@ -623,24 +651,28 @@ const file_tiecore_v1_indexes_proto_rawDesc = "" +
 	"\n" +
 	"size_bytes\x18\x03 \x01(\x03R\tsizeBytes\x12\x12\n" +
 	"\x04rows\x18\x04 \x01(\x03R\x04rows\x12\x1a\n" +
-	"\bcomplete\x18\x05 \x01(\bR\bcomplete\"\x93\x01\n" +
+	"\bcomplete\x18\x05 \x01(\bR\bcomplete\"\xaf\x01\n" +
 	"\x11BuildIndexRequest\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\tR\x05graph\x12)\n" +
 	"\x04kind\x18\x02 \x01(\x0e2\x15.tiecore.v1.IndexKindR\x04kind\x12*\n" +
-	"\x0ebudget_seconds\x18\x03 \x01(\x01H\x00R\rbudgetSeconds\x88\x01\x01B\x11\n" +
+	"\x0ebudget_seconds\x18\x03 \x01(\x01H\x00R\rbudgetSeconds\x88\x01\x01\x12\x1a\n" +
+	"\brevision\x18\x04 \x01(\x03R\brevisionB\x11\n" +
 	"\x0f_budget_seconds\"\x8f\x01\n" +
 	"\x12BuildIndexResponse\x120\n" +
 	"\bprogress\x18\x01 \x01(\v2\x14.tiecore.v1.ProgressR\bprogress\x12+\n" +
 	"\x05index\x18\x02 \x01(\v2\x15.tiecore.v1.IndexInfoR\x05index\x12\x1a\n" +
-	"\brevision\x18\x03 \x01(\x03R\brevision\"\xad\x01\n" +
+	"\brevision\x18\x03 \x01(\x03R\brevision\"\x99\x02\n" +
 	"\fTrainRequest\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\tR\x05graph\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x03R\x04seed\x12$\n" +
 	"\vmax_queries\x18\x03 \x01(\x03H\x00R\n" +
 	"maxQueries\x88\x01\x01\x12*\n" +
-	"\x0ebudget_seconds\x18\x04 \x01(\x01H\x01R\rbudgetSeconds\x88\x01\x01B\x0e\n" +
+	"\x0ebudget_seconds\x18\x04 \x01(\x01H\x01R\rbudgetSeconds\x88\x01\x01\x125\n" +
+	"\x14index_budget_seconds\x18\x05 \x01(\x01H\x02R\x12indexBudgetSeconds\x88\x01\x01\x12\x1a\n" +
+	"\brevision\x18\x06 \x01(\x03R\brevisionB\x0e\n" +
 	"\f_max_queriesB\x11\n" +
-	"\x0f_budget_seconds\"\x8e\x01\n" +
+	"\x0f_budget_secondsB\x17\n" +
+	"\x15_index_budget_seconds\"\x8e\x01\n" +
 	"\rTrainResponse\x120\n" +
 	"\bprogress\x18\x01 \x01(\v2\x14.tiecore.v1.ProgressR\bprogress\x12/\n" +
 	"\x06report\x18\x02 \x01(\v2\x17.tiecore.v1.TrainReportR\x06report\x12\x1a\n" +

@@ -127,13 +127,69 @@ func (Ties) EnumDescriptor() ([]byte, []int) {
 	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{1}
 }
 
+// The order of groups.
+type Rank int32
+
+const (
+	// The same as RANK_SURPRISE.
+	Rank_RANK_UNSPECIFIED Rank = 0
+	// By how far a group's edges exceed chance. It finds rings and niches.
+	Rank_RANK_SURPRISE Rank = 1
+	// By how dense and large a group is, however active its members are. It finds a group that is
+	// its market's heart, whose members are so active that chance explains their edges.
+	Rank_RANK_DENSITY Rank = 2
+)
+
+// Enum value maps for Rank.
+var (
+	Rank_name = map[int32]string{
+		0: "RANK_UNSPECIFIED",
+		1: "RANK_SURPRISE",
+		2: "RANK_DENSITY",
+	}
+	Rank_value = map[string]int32{
+		"RANK_UNSPECIFIED": 0,
+		"RANK_SURPRISE":    1,
+		"RANK_DENSITY":     2,
+	}
+)
+
+func (x Rank) Enum() *Rank {
+	p := new(Rank)
+	*p = x
+	return p
+}
+
+func (x Rank) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Rank) Descriptor() protoreflect.EnumDescriptor {
+	return file_tiecore_v1_insight_proto_enumTypes[2].Descriptor()
+}
+
+func (Rank) Type() protoreflect.EnumType {
+	return &file_tiecore_v1_insight_proto_enumTypes[2]
+}
+
+func (x Rank) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Rank.Descriptor instead.
+func (Rank) EnumDescriptor() ([]byte, []int) {
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{2}
+}
+
 // What an answer of this service comes from.
 type InsightSummary struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The revision of the graph that the whole answer comes from.
 	Revision int64 `protobuf:"varint,1,opt,name=revision,proto3" json:"revision,omitempty"`
 	// The time budget ran out, so only some parameters were looked at. What is listed is exact.
-	Sampled       bool `protobuf:"varint,2,opt,name=sampled,proto3" json:"sampled,omitempty"`
+	Sampled bool `protobuf:"varint,2,opt,name=sampled,proto3" json:"sampled,omitempty"`
+	// Advice for people about this answer, or empty.
+	Note          string `protobuf:"bytes,3,opt,name=note,proto3" json:"note,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -180,6 +236,13 @@ func (x *InsightSummary) GetSampled() bool {
 		return x.Sampled
 	}
 	return false
+}
+
+func (x *InsightSummary) GetNote() string {
+	if x != nil {
+		return x.Note
+	}
+	return ""
 }
 
 // A piece of two lists of vertices, one for each layer.
@@ -485,6 +548,437 @@ func (x *CommunityColumns) GetParent() []int64 {
 	return nil
 }
 
+// Asks for a graph's best groups.
+type GroupsRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The graph's name.
+	Graph string `protobuf:"bytes,1,opt,name=graph,proto3" json:"graph,omitempty"`
+	// The most groups to give; at least 1. The default is 10.
+	Top *int64 `protobuf:"varint,2,opt,name=top,proto3,oneof" json:"top,omitempty"`
+	// Their order.
+	Rank Rank `protobuf:"varint,3,opt,name=rank,proto3,enum=tiecore.v1.Rank" json:"rank,omitempty"`
+	// Also send each group's edges.
+	WithEdges bool `protobuf:"varint,4,opt,name=with_edges,json=withEdges,proto3" json:"with_edges,omitempty"`
+	// Send vertices as ids instead of labels.
+	Packed bool `protobuf:"varint,5,opt,name=packed,proto3" json:"packed,omitempty"`
+	// With `packed`: the revision whose label tables the caller holds, or 0.
+	LabelsRevision int64 `protobuf:"varint,6,opt,name=labels_revision,json=labelsRevision,proto3" json:"labels_revision,omitempty"`
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision int64 `protobuf:"varint,7,opt,name=revision,proto3" json:"revision,omitempty"`
+	// With `packed`: the label tables may come as changes to those of `labels_revision`.
+	LabelChanges  bool `protobuf:"varint,8,opt,name=label_changes,json=labelChanges,proto3" json:"label_changes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GroupsRequest) Reset() {
+	*x = GroupsRequest{}
+	mi := &file_tiecore_v1_insight_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GroupsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GroupsRequest) ProtoMessage() {}
+
+func (x *GroupsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_tiecore_v1_insight_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GroupsRequest.ProtoReflect.Descriptor instead.
+func (*GroupsRequest) Descriptor() ([]byte, []int) {
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *GroupsRequest) GetGraph() string {
+	if x != nil {
+		return x.Graph
+	}
+	return ""
+}
+
+func (x *GroupsRequest) GetTop() int64 {
+	if x != nil && x.Top != nil {
+		return *x.Top
+	}
+	return 0
+}
+
+func (x *GroupsRequest) GetRank() Rank {
+	if x != nil {
+		return x.Rank
+	}
+	return Rank_RANK_UNSPECIFIED
+}
+
+func (x *GroupsRequest) GetWithEdges() bool {
+	if x != nil {
+		return x.WithEdges
+	}
+	return false
+}
+
+func (x *GroupsRequest) GetPacked() bool {
+	if x != nil {
+		return x.Packed
+	}
+	return false
+}
+
+func (x *GroupsRequest) GetLabelsRevision() int64 {
+	if x != nil {
+		return x.LabelsRevision
+	}
+	return 0
+}
+
+func (x *GroupsRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
+func (x *GroupsRequest) GetLabelChanges() bool {
+	if x != nil {
+		return x.LabelChanges
+	}
+	return false
+}
+
+// A piece of a table of groups, best first.
+type GroupColumns struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The group's number of upper vertices.
+	UpperCount []int64 `protobuf:"varint,1,rep,packed,name=upper_count,json=upperCount,proto3" json:"upper_count,omitempty"`
+	// Its number of lower vertices.
+	LowerCount []int64 `protobuf:"varint,2,rep,packed,name=lower_count,json=lowerCount,proto3" json:"lower_count,omitempty"`
+	// The edges between its vertices.
+	EdgeCount []int64 `protobuf:"varint,3,rep,packed,name=edge_count,json=edgeCount,proto3" json:"edge_count,omitempty"`
+	// The edges that vertices of these degrees would have between them by chance.
+	ExpectedEdges []float64 `protobuf:"fixed64,4,rep,packed,name=expected_edges,json=expectedEdges,proto3" json:"expected_edges,omitempty"`
+	// What the groups are ranked by; higher is better.
+	Score []float64 `protobuf:"fixed64,5,rep,packed,name=score,proto3" json:"score,omitempty"`
+	// Whether it has more edges than the best group of its size would have by chance. Only
+	// RANK_DENSITY lists groups that do not.
+	BeyondChance  []bool `protobuf:"varint,6,rep,packed,name=beyond_chance,json=beyondChance,proto3" json:"beyond_chance,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GroupColumns) Reset() {
+	*x = GroupColumns{}
+	mi := &file_tiecore_v1_insight_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GroupColumns) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GroupColumns) ProtoMessage() {}
+
+func (x *GroupColumns) ProtoReflect() protoreflect.Message {
+	mi := &file_tiecore_v1_insight_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GroupColumns.ProtoReflect.Descriptor instead.
+func (*GroupColumns) Descriptor() ([]byte, []int) {
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *GroupColumns) GetUpperCount() []int64 {
+	if x != nil {
+		return x.UpperCount
+	}
+	return nil
+}
+
+func (x *GroupColumns) GetLowerCount() []int64 {
+	if x != nil {
+		return x.LowerCount
+	}
+	return nil
+}
+
+func (x *GroupColumns) GetEdgeCount() []int64 {
+	if x != nil {
+		return x.EdgeCount
+	}
+	return nil
+}
+
+func (x *GroupColumns) GetExpectedEdges() []float64 {
+	if x != nil {
+		return x.ExpectedEdges
+	}
+	return nil
+}
+
+func (x *GroupColumns) GetScore() []float64 {
+	if x != nil {
+		return x.Score
+	}
+	return nil
+}
+
+func (x *GroupColumns) GetBeyondChance() []bool {
+	if x != nil {
+		return x.BeyondChance
+	}
+	return nil
+}
+
+// A piece of a table of the groups' members on one layer. Row i is about vertex i of that layer's
+// list.
+type MemberColumns struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The member's edges inside its group.
+	Ties []int64 `protobuf:"varint,1,rep,packed,name=ties,proto3" json:"ties,omitempty"`
+	// Its edges in the whole graph.
+	Degree []int64 `protobuf:"varint,2,rep,packed,name=degree,proto3" json:"degree,omitempty"`
+	// Without `packed`, if the layer has display names: the member's, perhaps empty.
+	Name          []string `protobuf:"bytes,3,rep,name=name,proto3" json:"name,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MemberColumns) Reset() {
+	*x = MemberColumns{}
+	mi := &file_tiecore_v1_insight_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MemberColumns) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MemberColumns) ProtoMessage() {}
+
+func (x *MemberColumns) ProtoReflect() protoreflect.Message {
+	mi := &file_tiecore_v1_insight_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MemberColumns.ProtoReflect.Descriptor instead.
+func (*MemberColumns) Descriptor() ([]byte, []int) {
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *MemberColumns) GetTies() []int64 {
+	if x != nil {
+		return x.Ties
+	}
+	return nil
+}
+
+func (x *MemberColumns) GetDegree() []int64 {
+	if x != nil {
+		return x.Degree
+	}
+	return nil
+}
+
+func (x *MemberColumns) GetName() []string {
+	if x != nil {
+		return x.Name
+	}
+	return nil
+}
+
+// A piece of a table of the groups' edges: the first group's `edge_count` edges, then the next's.
+type GroupEdgeColumns struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The upper end's position among its group's upper members, counted from 0.
+	Upper []int64 `protobuf:"varint,1,rep,packed,name=upper,proto3" json:"upper,omitempty"`
+	// The lower end's position among its group's lower members, counted from 0.
+	Lower         []int64 `protobuf:"varint,2,rep,packed,name=lower,proto3" json:"lower,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GroupEdgeColumns) Reset() {
+	*x = GroupEdgeColumns{}
+	mi := &file_tiecore_v1_insight_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GroupEdgeColumns) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GroupEdgeColumns) ProtoMessage() {}
+
+func (x *GroupEdgeColumns) ProtoReflect() protoreflect.Message {
+	mi := &file_tiecore_v1_insight_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GroupEdgeColumns.ProtoReflect.Descriptor instead.
+func (*GroupEdgeColumns) Descriptor() ([]byte, []int) {
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *GroupEdgeColumns) GetUpper() []int64 {
+	if x != nil {
+		return x.Upper
+	}
+	return nil
+}
+
+func (x *GroupEdgeColumns) GetLower() []int64 {
+	if x != nil {
+		return x.Lower
+	}
+	return nil
+}
+
+// A piece of a ranking of groups.
+type GroupsResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Alone in its message, before the summary.
+	Progress *Progress `protobuf:"bytes,1,opt,name=progress,proto3" json:"progress,omitempty"`
+	// Set in the first message that is not progress.
+	Summary *InsightSummary `protobuf:"bytes,2,opt,name=summary,proto3" json:"summary,omitempty"`
+	// With `packed`: the next piece of the label tables, unless the caller holds them.
+	Labels *LabelTables `protobuf:"bytes,3,opt,name=labels,proto3" json:"labels,omitempty"`
+	// The next members. Each layer lists the first group's members, strongest first, then the next
+	// group's. A vertex may be in several groups.
+	Vertices *VertexLists `protobuf:"bytes,4,opt,name=vertices,proto3" json:"vertices,omitempty"`
+	// The next groups.
+	Groups *GroupColumns `protobuf:"bytes,5,opt,name=groups,proto3" json:"groups,omitempty"`
+	// The ties of the next upper members.
+	UpperMembers *MemberColumns `protobuf:"bytes,6,opt,name=upper_members,json=upperMembers,proto3" json:"upper_members,omitempty"`
+	// The ties of the next lower members.
+	LowerMembers *MemberColumns `protobuf:"bytes,7,opt,name=lower_members,json=lowerMembers,proto3" json:"lower_members,omitempty"`
+	// With `with_edges`: the next edges.
+	Edges         *GroupEdgeColumns `protobuf:"bytes,8,opt,name=edges,proto3" json:"edges,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GroupsResponse) Reset() {
+	*x = GroupsResponse{}
+	mi := &file_tiecore_v1_insight_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GroupsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GroupsResponse) ProtoMessage() {}
+
+func (x *GroupsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_tiecore_v1_insight_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GroupsResponse.ProtoReflect.Descriptor instead.
+func (*GroupsResponse) Descriptor() ([]byte, []int) {
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *GroupsResponse) GetProgress() *Progress {
+	if x != nil {
+		return x.Progress
+	}
+	return nil
+}
+
+func (x *GroupsResponse) GetSummary() *InsightSummary {
+	if x != nil {
+		return x.Summary
+	}
+	return nil
+}
+
+func (x *GroupsResponse) GetLabels() *LabelTables {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
+}
+
+func (x *GroupsResponse) GetVertices() *VertexLists {
+	if x != nil {
+		return x.Vertices
+	}
+	return nil
+}
+
+func (x *GroupsResponse) GetGroups() *GroupColumns {
+	if x != nil {
+		return x.Groups
+	}
+	return nil
+}
+
+func (x *GroupsResponse) GetUpperMembers() *MemberColumns {
+	if x != nil {
+		return x.UpperMembers
+	}
+	return nil
+}
+
+func (x *GroupsResponse) GetLowerMembers() *MemberColumns {
+	if x != nil {
+		return x.LowerMembers
+	}
+	return nil
+}
+
+func (x *GroupsResponse) GetEdges() *GroupEdgeColumns {
+	if x != nil {
+		return x.Edges
+	}
+	return nil
+}
+
 // Asks for the τ_max of every vertex, for one (α, β).
 type StrengthsRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -498,13 +992,17 @@ type StrengthsRequest struct {
 	Packed bool `protobuf:"varint,4,opt,name=packed,proto3" json:"packed,omitempty"`
 	// With `packed`: the revision whose label tables the caller holds, or 0.
 	LabelsRevision int64 `protobuf:"varint,5,opt,name=labels_revision,json=labelsRevision,proto3" json:"labels_revision,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision int64 `protobuf:"varint,6,opt,name=revision,proto3" json:"revision,omitempty"`
+	// With `packed`: the label tables may come as changes to those of `labels_revision`.
+	LabelChanges  bool `protobuf:"varint,7,opt,name=label_changes,json=labelChanges,proto3" json:"label_changes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *StrengthsRequest) Reset() {
 	*x = StrengthsRequest{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[4]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -516,7 +1014,7 @@ func (x *StrengthsRequest) String() string {
 func (*StrengthsRequest) ProtoMessage() {}
 
 func (x *StrengthsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[4]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -529,7 +1027,7 @@ func (x *StrengthsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StrengthsRequest.ProtoReflect.Descriptor instead.
 func (*StrengthsRequest) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{4}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *StrengthsRequest) GetGraph() string {
@@ -567,6 +1065,20 @@ func (x *StrengthsRequest) GetLabelsRevision() int64 {
 	return 0
 }
 
+func (x *StrengthsRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
+func (x *StrengthsRequest) GetLabelChanges() bool {
+	if x != nil {
+		return x.LabelChanges
+	}
+	return false
+}
+
 // A piece of a ranking.
 type StrengthsResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -588,7 +1100,7 @@ type StrengthsResponse struct {
 
 func (x *StrengthsResponse) Reset() {
 	*x = StrengthsResponse{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[5]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -600,7 +1112,7 @@ func (x *StrengthsResponse) String() string {
 func (*StrengthsResponse) ProtoMessage() {}
 
 func (x *StrengthsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[5]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -613,7 +1125,7 @@ func (x *StrengthsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StrengthsResponse.ProtoReflect.Descriptor instead.
 func (*StrengthsResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{5}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *StrengthsResponse) GetProgress() *Progress {
@@ -675,13 +1187,17 @@ type CommunitiesRequest struct {
 	Packed bool `protobuf:"varint,6,opt,name=packed,proto3" json:"packed,omitempty"`
 	// With `packed`: the revision whose label tables the caller holds, or 0.
 	LabelsRevision int64 `protobuf:"varint,7,opt,name=labels_revision,json=labelsRevision,proto3" json:"labels_revision,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision int64 `protobuf:"varint,8,opt,name=revision,proto3" json:"revision,omitempty"`
+	// With `packed`: the label tables may come as changes to those of `labels_revision`.
+	LabelChanges  bool `protobuf:"varint,9,opt,name=label_changes,json=labelChanges,proto3" json:"label_changes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *CommunitiesRequest) Reset() {
 	*x = CommunitiesRequest{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[6]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -693,7 +1209,7 @@ func (x *CommunitiesRequest) String() string {
 func (*CommunitiesRequest) ProtoMessage() {}
 
 func (x *CommunitiesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[6]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -706,7 +1222,7 @@ func (x *CommunitiesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CommunitiesRequest.ProtoReflect.Descriptor instead.
 func (*CommunitiesRequest) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{6}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *CommunitiesRequest) GetGraph() string {
@@ -758,6 +1274,20 @@ func (x *CommunitiesRequest) GetLabelsRevision() int64 {
 	return 0
 }
 
+func (x *CommunitiesRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
+func (x *CommunitiesRequest) GetLabelChanges() bool {
+	if x != nil {
+		return x.LabelChanges
+	}
+	return false
+}
+
 // A piece of a core's communities.
 type CommunitiesResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -777,7 +1307,7 @@ type CommunitiesResponse struct {
 
 func (x *CommunitiesResponse) Reset() {
 	*x = CommunitiesResponse{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[7]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -789,7 +1319,7 @@ func (x *CommunitiesResponse) String() string {
 func (*CommunitiesResponse) ProtoMessage() {}
 
 func (x *CommunitiesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[7]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -802,7 +1332,7 @@ func (x *CommunitiesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CommunitiesResponse.ProtoReflect.Descriptor instead.
 func (*CommunitiesResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{7}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *CommunitiesResponse) GetProgress() *Progress {
@@ -855,13 +1385,17 @@ type CommunityTreeRequest struct {
 	Packed bool `protobuf:"varint,5,opt,name=packed,proto3" json:"packed,omitempty"`
 	// With `packed`: the revision whose label tables the caller holds, or 0.
 	LabelsRevision int64 `protobuf:"varint,6,opt,name=labels_revision,json=labelsRevision,proto3" json:"labels_revision,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision int64 `protobuf:"varint,7,opt,name=revision,proto3" json:"revision,omitempty"`
+	// With `packed`: the label tables may come as changes to those of `labels_revision`.
+	LabelChanges  bool `protobuf:"varint,8,opt,name=label_changes,json=labelChanges,proto3" json:"label_changes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *CommunityTreeRequest) Reset() {
 	*x = CommunityTreeRequest{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[8]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -873,7 +1407,7 @@ func (x *CommunityTreeRequest) String() string {
 func (*CommunityTreeRequest) ProtoMessage() {}
 
 func (x *CommunityTreeRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[8]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -886,7 +1420,7 @@ func (x *CommunityTreeRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CommunityTreeRequest.ProtoReflect.Descriptor instead.
 func (*CommunityTreeRequest) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{8}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *CommunityTreeRequest) GetGraph() string {
@@ -931,6 +1465,20 @@ func (x *CommunityTreeRequest) GetLabelsRevision() int64 {
 	return 0
 }
 
+func (x *CommunityTreeRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
+func (x *CommunityTreeRequest) GetLabelChanges() bool {
+	if x != nil {
+		return x.LabelChanges
+	}
+	return false
+}
+
 // A piece of a tree of communities.
 type CommunityTreeResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -950,7 +1498,7 @@ type CommunityTreeResponse struct {
 
 func (x *CommunityTreeResponse) Reset() {
 	*x = CommunityTreeResponse{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[9]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -962,7 +1510,7 @@ func (x *CommunityTreeResponse) String() string {
 func (*CommunityTreeResponse) ProtoMessage() {}
 
 func (x *CommunityTreeResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[9]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -975,7 +1523,7 @@ func (x *CommunityTreeResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CommunityTreeResponse.ProtoReflect.Descriptor instead.
 func (*CommunityTreeResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{9}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *CommunityTreeResponse) GetProgress() *Progress {
@@ -1028,13 +1576,21 @@ type ProfileRequest struct {
 	Packed bool `protobuf:"varint,5,opt,name=packed,proto3" json:"packed,omitempty"`
 	// With `packed`: the revision whose label tables the caller holds, or 0.
 	LabelsRevision int64 `protobuf:"varint,6,opt,name=labels_revision,json=labelsRevision,proto3" json:"labels_revision,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// Leave out near-copies: a community whose overlap with a denser one that is listed is above
+	// this, from 0 to 1. The overlap is the vertices in both over those in either. The default is 1,
+	// which leaves out none.
+	MaxOverlap *float64 `protobuf:"fixed64,7,opt,name=max_overlap,json=maxOverlap,proto3,oneof" json:"max_overlap,omitempty"`
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision int64 `protobuf:"varint,8,opt,name=revision,proto3" json:"revision,omitempty"`
+	// With `packed`: the label tables may come as changes to those of `labels_revision`.
+	LabelChanges  bool `protobuf:"varint,9,opt,name=label_changes,json=labelChanges,proto3" json:"label_changes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ProfileRequest) Reset() {
 	*x = ProfileRequest{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[10]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1046,7 +1602,7 @@ func (x *ProfileRequest) String() string {
 func (*ProfileRequest) ProtoMessage() {}
 
 func (x *ProfileRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[10]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1059,7 +1615,7 @@ func (x *ProfileRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ProfileRequest.ProtoReflect.Descriptor instead.
 func (*ProfileRequest) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{10}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *ProfileRequest) GetGraph() string {
@@ -1104,6 +1660,27 @@ func (x *ProfileRequest) GetLabelsRevision() int64 {
 	return 0
 }
 
+func (x *ProfileRequest) GetMaxOverlap() float64 {
+	if x != nil && x.MaxOverlap != nil {
+		return *x.MaxOverlap
+	}
+	return 0
+}
+
+func (x *ProfileRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
+func (x *ProfileRequest) GetLabelChanges() bool {
+	if x != nil {
+		return x.LabelChanges
+	}
+	return false
+}
+
 // A piece of a profile. A community has τ = 0 if a plain (α,β)-core has it.
 type ProfileResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1123,7 +1700,7 @@ type ProfileResponse struct {
 
 func (x *ProfileResponse) Reset() {
 	*x = ProfileResponse{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[11]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1135,7 +1712,7 @@ func (x *ProfileResponse) String() string {
 func (*ProfileResponse) ProtoMessage() {}
 
 func (x *ProfileResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[11]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1148,7 +1725,7 @@ func (x *ProfileResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ProfileResponse.ProtoReflect.Descriptor instead.
 func (*ProfileResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{11}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *ProfileResponse) GetProgress() *Progress {
@@ -1208,13 +1785,17 @@ type LocateRequest struct {
 	Packed bool `protobuf:"varint,8,opt,name=packed,proto3" json:"packed,omitempty"`
 	// With `packed`: the revision whose label tables the caller holds, or 0.
 	LabelsRevision int64 `protobuf:"varint,9,opt,name=labels_revision,json=labelsRevision,proto3" json:"labels_revision,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision int64 `protobuf:"varint,10,opt,name=revision,proto3" json:"revision,omitempty"`
+	// With `packed`: the label tables may come as changes to those of `labels_revision`.
+	LabelChanges  bool `protobuf:"varint,11,opt,name=label_changes,json=labelChanges,proto3" json:"label_changes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *LocateRequest) Reset() {
 	*x = LocateRequest{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[12]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1226,7 +1807,7 @@ func (x *LocateRequest) String() string {
 func (*LocateRequest) ProtoMessage() {}
 
 func (x *LocateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[12]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1239,7 +1820,7 @@ func (x *LocateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LocateRequest.ProtoReflect.Descriptor instead.
 func (*LocateRequest) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{12}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *LocateRequest) GetGraph() string {
@@ -1305,6 +1886,20 @@ func (x *LocateRequest) GetLabelsRevision() int64 {
 	return 0
 }
 
+func (x *LocateRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
+func (x *LocateRequest) GetLabelChanges() bool {
+	if x != nil {
+		return x.LabelChanges
+	}
+	return false
+}
+
 // Where a vertex stands towards a core.
 type Standing struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1324,7 +1919,7 @@ type Standing struct {
 
 func (x *Standing) Reset() {
 	*x = Standing{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[13]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1336,7 +1931,7 @@ func (x *Standing) String() string {
 func (*Standing) ProtoMessage() {}
 
 func (x *Standing) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[13]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1349,7 +1944,7 @@ func (x *Standing) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Standing.ProtoReflect.Descriptor instead.
 func (*Standing) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{13}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Standing) GetTau() int64 {
@@ -1412,7 +2007,7 @@ type LocateResponse struct {
 
 func (x *LocateResponse) Reset() {
 	*x = LocateResponse{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[14]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1424,7 +2019,7 @@ func (x *LocateResponse) String() string {
 func (*LocateResponse) ProtoMessage() {}
 
 func (x *LocateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[14]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1437,7 +2032,7 @@ func (x *LocateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LocateResponse.ProtoReflect.Descriptor instead.
 func (*LocateResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{14}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *LocateResponse) GetProgress() *Progress {
@@ -1503,13 +2098,15 @@ type LandscapeRequest struct {
 	Graph string `protobuf:"bytes,1,opt,name=graph,proto3" json:"graph,omitempty"`
 	// Without the total index, stop after about this long. The default is 10.
 	BudgetSeconds *float64 `protobuf:"fixed64,2,opt,name=budget_seconds,json=budgetSeconds,proto3,oneof" json:"budget_seconds,omitempty"`
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision      int64 `protobuf:"varint,3,opt,name=revision,proto3" json:"revision,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *LandscapeRequest) Reset() {
 	*x = LandscapeRequest{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[15]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1521,7 +2118,7 @@ func (x *LandscapeRequest) String() string {
 func (*LandscapeRequest) ProtoMessage() {}
 
 func (x *LandscapeRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[15]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1534,7 +2131,7 @@ func (x *LandscapeRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LandscapeRequest.ProtoReflect.Descriptor instead.
 func (*LandscapeRequest) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{15}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *LandscapeRequest) GetGraph() string {
@@ -1551,6 +2148,13 @@ func (x *LandscapeRequest) GetBudgetSeconds() float64 {
 	return 0
 }
 
+func (x *LandscapeRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
 // A piece of a landscape.
 type LandscapeResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1560,14 +2164,18 @@ type LandscapeResponse struct {
 	Summary *InsightSummary `protobuf:"bytes,2,opt,name=summary,proto3" json:"summary,omitempty"`
 	// The next non-empty cores, by α, β and τ. Unless the answer is sampled, each (α, β) has a row
 	// for every τ above which its core shrinks, so a row also stands for each τ down to the last.
-	Cores         *CoreColumns `protobuf:"bytes,3,opt,name=cores,proto3" json:"cores,omitempty"`
+	Cores *CoreColumns `protobuf:"bytes,3,opt,name=cores,proto3" json:"cores,omitempty"`
+	// With the summary: what the user calls the upper layer.
+	UpperColumn string `protobuf:"bytes,4,opt,name=upper_column,json=upperColumn,proto3" json:"upper_column,omitempty"`
+	// With the summary: what the user calls the lower layer.
+	LowerColumn   string `protobuf:"bytes,5,opt,name=lower_column,json=lowerColumn,proto3" json:"lower_column,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *LandscapeResponse) Reset() {
 	*x = LandscapeResponse{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[16]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1579,7 +2187,7 @@ func (x *LandscapeResponse) String() string {
 func (*LandscapeResponse) ProtoMessage() {}
 
 func (x *LandscapeResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[16]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1592,7 +2200,7 @@ func (x *LandscapeResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LandscapeResponse.ProtoReflect.Descriptor instead.
 func (*LandscapeResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{16}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *LandscapeResponse) GetProgress() *Progress {
@@ -1616,6 +2224,20 @@ func (x *LandscapeResponse) GetCores() *CoreColumns {
 	return nil
 }
 
+func (x *LandscapeResponse) GetUpperColumn() string {
+	if x != nil {
+		return x.UpperColumn
+	}
+	return ""
+}
+
+func (x *LandscapeResponse) GetLowerColumn() string {
+	if x != nil {
+		return x.LowerColumn
+	}
+	return ""
+}
+
 // Asks for parameters whose cores have about a given size.
 type SuggestRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1627,13 +2249,15 @@ type SuggestRequest struct {
 	Count *int64 `protobuf:"varint,3,opt,name=count,proto3,oneof" json:"count,omitempty"`
 	// Without the total index, stop after about this long. The default is 10.
 	BudgetSeconds *float64 `protobuf:"fixed64,4,opt,name=budget_seconds,json=budgetSeconds,proto3,oneof" json:"budget_seconds,omitempty"`
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision      int64 `protobuf:"varint,5,opt,name=revision,proto3" json:"revision,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *SuggestRequest) Reset() {
 	*x = SuggestRequest{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[17]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1645,7 +2269,7 @@ func (x *SuggestRequest) String() string {
 func (*SuggestRequest) ProtoMessage() {}
 
 func (x *SuggestRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[17]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1658,7 +2282,7 @@ func (x *SuggestRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SuggestRequest.ProtoReflect.Descriptor instead.
 func (*SuggestRequest) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{17}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *SuggestRequest) GetGraph() string {
@@ -1689,6 +2313,13 @@ func (x *SuggestRequest) GetBudgetSeconds() float64 {
 	return 0
 }
 
+func (x *SuggestRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
 // A piece of a list of suggestions.
 type SuggestResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1704,7 +2335,7 @@ type SuggestResponse struct {
 
 func (x *SuggestResponse) Reset() {
 	*x = SuggestResponse{}
-	mi := &file_tiecore_v1_insight_proto_msgTypes[18]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1716,7 +2347,7 @@ func (x *SuggestResponse) String() string {
 func (*SuggestResponse) ProtoMessage() {}
 
 func (x *SuggestResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_insight_proto_msgTypes[18]
+	mi := &file_tiecore_v1_insight_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1729,7 +2360,7 @@ func (x *SuggestResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SuggestResponse.ProtoReflect.Descriptor instead.
 func (*SuggestResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{18}
+	return file_tiecore_v1_insight_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *SuggestResponse) GetProgress() *Progress {
@@ -1758,10 +2389,11 @@ var File_tiecore_v1_insight_proto protoreflect.FileDescriptor
 const file_tiecore_v1_insight_proto_rawDesc = "" +
 	"\n" +
 	"\x18tiecore/v1/insight.proto\x12\n" +
-	"tiecore.v1\x1a\x17tiecore/v1/common.proto\"F\n" +
+	"tiecore.v1\x1a\x17tiecore/v1/common.proto\"Z\n" +
 	"\x0eInsightSummary\x12\x1a\n" +
 	"\brevision\x18\x01 \x01(\x03R\brevision\x12\x18\n" +
-	"\asampled\x18\x02 \x01(\bR\asampled\"s\n" +
+	"\asampled\x18\x02 \x01(\bR\asampled\x12\x12\n" +
+	"\x04note\x18\x03 \x01(\tR\x04note\"s\n" +
 	"\vVertexLists\x12\x14\n" +
 	"\x05upper\x18\x01 \x03(\tR\x05upper\x12\x14\n" +
 	"\x05lower\x18\x02 \x03(\tR\x05lower\x12\x1b\n" +
@@ -1796,20 +2428,59 @@ const file_tiecore_v1_insight_proto_rawDesc = "" +
 	"clustering\x12\x17\n" +
 	"\atau_min\x18\n" +
 	" \x03(\x03R\x06tauMin\x12\x16\n" +
-	"\x06parent\x18\v \x03(\x03R\x06parent\"\x93\x01\n" +
+	"\x06parent\x18\v \x03(\x03R\x06parent\"\x8b\x02\n" +
+	"\rGroupsRequest\x12\x14\n" +
+	"\x05graph\x18\x01 \x01(\tR\x05graph\x12\x15\n" +
+	"\x03top\x18\x02 \x01(\x03H\x00R\x03top\x88\x01\x01\x12$\n" +
+	"\x04rank\x18\x03 \x01(\x0e2\x10.tiecore.v1.RankR\x04rank\x12\x1d\n" +
+	"\n" +
+	"with_edges\x18\x04 \x01(\bR\twithEdges\x12\x16\n" +
+	"\x06packed\x18\x05 \x01(\bR\x06packed\x12'\n" +
+	"\x0flabels_revision\x18\x06 \x01(\x03R\x0elabelsRevision\x12\x1a\n" +
+	"\brevision\x18\a \x01(\x03R\brevision\x12#\n" +
+	"\rlabel_changes\x18\b \x01(\bR\flabelChangesB\x06\n" +
+	"\x04_top\"\xd1\x01\n" +
+	"\fGroupColumns\x12\x1f\n" +
+	"\vupper_count\x18\x01 \x03(\x03R\n" +
+	"upperCount\x12\x1f\n" +
+	"\vlower_count\x18\x02 \x03(\x03R\n" +
+	"lowerCount\x12\x1d\n" +
+	"\n" +
+	"edge_count\x18\x03 \x03(\x03R\tedgeCount\x12%\n" +
+	"\x0eexpected_edges\x18\x04 \x03(\x01R\rexpectedEdges\x12\x14\n" +
+	"\x05score\x18\x05 \x03(\x01R\x05score\x12#\n" +
+	"\rbeyond_chance\x18\x06 \x03(\bR\fbeyondChance\"O\n" +
+	"\rMemberColumns\x12\x12\n" +
+	"\x04ties\x18\x01 \x03(\x03R\x04ties\x12\x16\n" +
+	"\x06degree\x18\x02 \x03(\x03R\x06degree\x12\x12\n" +
+	"\x04name\x18\x03 \x03(\tR\x04name\">\n" +
+	"\x10GroupEdgeColumns\x12\x14\n" +
+	"\x05upper\x18\x01 \x03(\x03R\x05upper\x12\x14\n" +
+	"\x05lower\x18\x02 \x03(\x03R\x05lower\"\xc4\x03\n" +
+	"\x0eGroupsResponse\x120\n" +
+	"\bprogress\x18\x01 \x01(\v2\x14.tiecore.v1.ProgressR\bprogress\x124\n" +
+	"\asummary\x18\x02 \x01(\v2\x1a.tiecore.v1.InsightSummaryR\asummary\x12/\n" +
+	"\x06labels\x18\x03 \x01(\v2\x17.tiecore.v1.LabelTablesR\x06labels\x123\n" +
+	"\bvertices\x18\x04 \x01(\v2\x17.tiecore.v1.VertexListsR\bvertices\x120\n" +
+	"\x06groups\x18\x05 \x01(\v2\x18.tiecore.v1.GroupColumnsR\x06groups\x12>\n" +
+	"\rupper_members\x18\x06 \x01(\v2\x19.tiecore.v1.MemberColumnsR\fupperMembers\x12>\n" +
+	"\rlower_members\x18\a \x01(\v2\x19.tiecore.v1.MemberColumnsR\flowerMembers\x122\n" +
+	"\x05edges\x18\b \x01(\v2\x1c.tiecore.v1.GroupEdgeColumnsR\x05edges\"\xd4\x01\n" +
 	"\x10StrengthsRequest\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\tR\x05graph\x12\x14\n" +
 	"\x05alpha\x18\x02 \x01(\x03R\x05alpha\x12\x12\n" +
 	"\x04beta\x18\x03 \x01(\x03R\x04beta\x12\x16\n" +
 	"\x06packed\x18\x04 \x01(\bR\x06packed\x12'\n" +
-	"\x0flabels_revision\x18\x05 \x01(\x03R\x0elabelsRevision\"\xa9\x02\n" +
+	"\x0flabels_revision\x18\x05 \x01(\x03R\x0elabelsRevision\x12\x1a\n" +
+	"\brevision\x18\x06 \x01(\x03R\brevision\x12#\n" +
+	"\rlabel_changes\x18\a \x01(\bR\flabelChanges\"\xa9\x02\n" +
 	"\x11StrengthsResponse\x120\n" +
 	"\bprogress\x18\x01 \x01(\v2\x14.tiecore.v1.ProgressR\bprogress\x124\n" +
 	"\asummary\x18\x02 \x01(\v2\x1a.tiecore.v1.InsightSummaryR\asummary\x12/\n" +
 	"\x06labels\x18\x03 \x01(\v2\x17.tiecore.v1.LabelTablesR\x06labels\x123\n" +
 	"\bvertices\x18\x04 \x01(\v2\x17.tiecore.v1.VertexListsR\bvertices\x12\"\n" +
 	"\rupper_tau_max\x18\x05 \x03(\x03R\vupperTauMax\x12\"\n" +
-	"\rlower_tau_max\x18\x06 \x03(\x03R\vlowerTauMax\"\xcd\x01\n" +
+	"\rlower_tau_max\x18\x06 \x03(\x03R\vlowerTauMax\"\x8e\x02\n" +
 	"\x12CommunitiesRequest\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\tR\x05graph\x12\x14\n" +
 	"\x05alpha\x18\x02 \x01(\x03R\x05alpha\x12\x12\n" +
@@ -1817,27 +2488,31 @@ const file_tiecore_v1_insight_proto_rawDesc = "" +
 	"\x03tau\x18\x04 \x01(\x03R\x03tau\x12$\n" +
 	"\x04ties\x18\x05 \x01(\x0e2\x10.tiecore.v1.TiesR\x04ties\x12\x16\n" +
 	"\x06packed\x18\x06 \x01(\bR\x06packed\x12'\n" +
-	"\x0flabels_revision\x18\a \x01(\x03R\x0elabelsRevision\"\xa3\x02\n" +
+	"\x0flabels_revision\x18\a \x01(\x03R\x0elabelsRevision\x12\x1a\n" +
+	"\brevision\x18\b \x01(\x03R\brevision\x12#\n" +
+	"\rlabel_changes\x18\t \x01(\bR\flabelChanges\"\xa3\x02\n" +
 	"\x13CommunitiesResponse\x120\n" +
 	"\bprogress\x18\x01 \x01(\v2\x14.tiecore.v1.ProgressR\bprogress\x124\n" +
 	"\asummary\x18\x02 \x01(\v2\x1a.tiecore.v1.InsightSummaryR\asummary\x12/\n" +
 	"\x06labels\x18\x03 \x01(\v2\x17.tiecore.v1.LabelTablesR\x06labels\x123\n" +
 	"\bvertices\x18\x04 \x01(\v2\x17.tiecore.v1.VertexListsR\bvertices\x12>\n" +
-	"\vcommunities\x18\x05 \x01(\v2\x1c.tiecore.v1.CommunityColumnsR\vcommunities\"\xc4\x01\n" +
+	"\vcommunities\x18\x05 \x01(\v2\x1c.tiecore.v1.CommunityColumnsR\vcommunities\"\x85\x02\n" +
 	"\x14CommunityTreeRequest\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\tR\x05graph\x12\x14\n" +
 	"\x05alpha\x18\x02 \x01(\x03R\x05alpha\x12\x12\n" +
 	"\x04beta\x18\x03 \x01(\x03R\x04beta\x12\x1e\n" +
 	"\bmin_size\x18\x04 \x01(\x03H\x00R\aminSize\x88\x01\x01\x12\x16\n" +
 	"\x06packed\x18\x05 \x01(\bR\x06packed\x12'\n" +
-	"\x0flabels_revision\x18\x06 \x01(\x03R\x0elabelsRevisionB\v\n" +
+	"\x0flabels_revision\x18\x06 \x01(\x03R\x0elabelsRevision\x12\x1a\n" +
+	"\brevision\x18\a \x01(\x03R\brevision\x12#\n" +
+	"\rlabel_changes\x18\b \x01(\bR\flabelChangesB\v\n" +
 	"\t_min_size\"\xa5\x02\n" +
 	"\x15CommunityTreeResponse\x120\n" +
 	"\bprogress\x18\x01 \x01(\v2\x14.tiecore.v1.ProgressR\bprogress\x124\n" +
 	"\asummary\x18\x02 \x01(\v2\x1a.tiecore.v1.InsightSummaryR\asummary\x12/\n" +
 	"\x06labels\x18\x03 \x01(\v2\x17.tiecore.v1.LabelTablesR\x06labels\x123\n" +
 	"\bvertices\x18\x04 \x01(\v2\x17.tiecore.v1.VertexListsR\bvertices\x12>\n" +
-	"\vcommunities\x18\x05 \x01(\v2\x1c.tiecore.v1.CommunityColumnsR\vcommunities\"\x89\x02\n" +
+	"\vcommunities\x18\x05 \x01(\v2\x1c.tiecore.v1.CommunityColumnsR\vcommunities\"\x80\x03\n" +
 	"\x0eProfileRequest\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\tR\x05graph\x12\x1e\n" +
 	"\bmin_size\x18\x02 \x01(\x03H\x00R\aminSize\x88\x01\x01\x12$\n" +
@@ -1845,16 +2520,21 @@ const file_tiecore_v1_insight_proto_rawDesc = "" +
 	"minDensity\x88\x01\x01\x12*\n" +
 	"\x0ebudget_seconds\x18\x04 \x01(\x01H\x02R\rbudgetSeconds\x88\x01\x01\x12\x16\n" +
 	"\x06packed\x18\x05 \x01(\bR\x06packed\x12'\n" +
-	"\x0flabels_revision\x18\x06 \x01(\x03R\x0elabelsRevisionB\v\n" +
+	"\x0flabels_revision\x18\x06 \x01(\x03R\x0elabelsRevision\x12$\n" +
+	"\vmax_overlap\x18\a \x01(\x01H\x03R\n" +
+	"maxOverlap\x88\x01\x01\x12\x1a\n" +
+	"\brevision\x18\b \x01(\x03R\brevision\x12#\n" +
+	"\rlabel_changes\x18\t \x01(\bR\flabelChangesB\v\n" +
 	"\t_min_sizeB\x0e\n" +
 	"\f_min_densityB\x11\n" +
-	"\x0f_budget_seconds\"\x9f\x02\n" +
+	"\x0f_budget_secondsB\x0e\n" +
+	"\f_max_overlap\"\x9f\x02\n" +
 	"\x0fProfileResponse\x120\n" +
 	"\bprogress\x18\x01 \x01(\v2\x14.tiecore.v1.ProgressR\bprogress\x124\n" +
 	"\asummary\x18\x02 \x01(\v2\x1a.tiecore.v1.InsightSummaryR\asummary\x12/\n" +
 	"\x06labels\x18\x03 \x01(\v2\x17.tiecore.v1.LabelTablesR\x06labels\x123\n" +
 	"\bvertices\x18\x04 \x01(\v2\x17.tiecore.v1.VertexListsR\bvertices\x12>\n" +
-	"\vcommunities\x18\x05 \x01(\v2\x1c.tiecore.v1.CommunityColumnsR\vcommunities\"\x94\x02\n" +
+	"\vcommunities\x18\x05 \x01(\v2\x1c.tiecore.v1.CommunityColumnsR\vcommunities\"\xd5\x02\n" +
 	"\rLocateRequest\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\tR\x05graph\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12'\n" +
@@ -1864,7 +2544,10 @@ const file_tiecore_v1_insight_proto_rawDesc = "" +
 	"\x03tau\x18\x06 \x01(\x03H\x00R\x03tau\x88\x01\x01\x12$\n" +
 	"\x04ties\x18\a \x01(\x0e2\x10.tiecore.v1.TiesR\x04ties\x12\x16\n" +
 	"\x06packed\x18\b \x01(\bR\x06packed\x12'\n" +
-	"\x0flabels_revision\x18\t \x01(\x03R\x0elabelsRevisionB\x06\n" +
+	"\x0flabels_revision\x18\t \x01(\x03R\x0elabelsRevision\x12\x1a\n" +
+	"\brevision\x18\n" +
+	" \x01(\x03R\brevision\x12#\n" +
+	"\rlabel_changes\x18\v \x01(\bR\flabelChangesB\x06\n" +
 	"\x04_tau\"\x97\x01\n" +
 	"\bStanding\x12\x10\n" +
 	"\x03tau\x18\x01 \x01(\x03R\x03tau\x12\x1c\n" +
@@ -1885,20 +2568,24 @@ const file_tiecore_v1_insight_proto_rawDesc = "" +
 	"\n" +
 	"neighbours\x18\a \x01(\v2\x17.tiecore.v1.VertexListsR\n" +
 	"neighbours\x12\x1a\n" +
-	"\bsupports\x18\b \x03(\x03R\bsupports\"g\n" +
+	"\bsupports\x18\b \x03(\x03R\bsupports\"\x83\x01\n" +
 	"\x10LandscapeRequest\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\tR\x05graph\x12*\n" +
-	"\x0ebudget_seconds\x18\x02 \x01(\x01H\x00R\rbudgetSeconds\x88\x01\x01B\x11\n" +
-	"\x0f_budget_seconds\"\xaa\x01\n" +
+	"\x0ebudget_seconds\x18\x02 \x01(\x01H\x00R\rbudgetSeconds\x88\x01\x01\x12\x1a\n" +
+	"\brevision\x18\x03 \x01(\x03R\brevisionB\x11\n" +
+	"\x0f_budget_seconds\"\xf0\x01\n" +
 	"\x11LandscapeResponse\x120\n" +
 	"\bprogress\x18\x01 \x01(\v2\x14.tiecore.v1.ProgressR\bprogress\x124\n" +
 	"\asummary\x18\x02 \x01(\v2\x1a.tiecore.v1.InsightSummaryR\asummary\x12-\n" +
-	"\x05cores\x18\x03 \x01(\v2\x17.tiecore.v1.CoreColumnsR\x05cores\"\x9e\x01\n" +
+	"\x05cores\x18\x03 \x01(\v2\x17.tiecore.v1.CoreColumnsR\x05cores\x12!\n" +
+	"\fupper_column\x18\x04 \x01(\tR\vupperColumn\x12!\n" +
+	"\flower_column\x18\x05 \x01(\tR\vlowerColumn\"\xba\x01\n" +
 	"\x0eSuggestRequest\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\tR\x05graph\x12\x12\n" +
 	"\x04size\x18\x02 \x01(\x03R\x04size\x12\x19\n" +
 	"\x05count\x18\x03 \x01(\x03H\x00R\x05count\x88\x01\x01\x12*\n" +
-	"\x0ebudget_seconds\x18\x04 \x01(\x01H\x01R\rbudgetSeconds\x88\x01\x01B\b\n" +
+	"\x0ebudget_seconds\x18\x04 \x01(\x01H\x01R\rbudgetSeconds\x88\x01\x01\x12\x1a\n" +
+	"\brevision\x18\x05 \x01(\x03R\brevisionB\b\n" +
 	"\x06_countB\x11\n" +
 	"\x0f_budget_seconds\"\xa8\x01\n" +
 	"\x0fSuggestResponse\x120\n" +
@@ -1912,8 +2599,13 @@ const file_tiecore_v1_insight_proto_rawDesc = "" +
 	"\x04Ties\x12\x14\n" +
 	"\x10TIES_UNSPECIFIED\x10\x00\x12\x0f\n" +
 	"\vTIES_STRONG\x10\x01\x12\f\n" +
-	"\bTIES_ALL\x10\x022\xc4\x04\n" +
-	"\x0eInsightService\x12O\n" +
+	"\bTIES_ALL\x10\x02*A\n" +
+	"\x04Rank\x12\x14\n" +
+	"\x10RANK_UNSPECIFIED\x10\x00\x12\x11\n" +
+	"\rRANK_SURPRISE\x10\x01\x12\x10\n" +
+	"\fRANK_DENSITY\x10\x022\x8c\x05\n" +
+	"\x0eInsightService\x12F\n" +
+	"\x06Groups\x12\x19.tiecore.v1.GroupsRequest\x1a\x1a.tiecore.v1.GroupsResponse\"\x03\x90\x02\x010\x01\x12O\n" +
 	"\tStrengths\x12\x1c.tiecore.v1.StrengthsRequest\x1a\x1d.tiecore.v1.StrengthsResponse\"\x03\x90\x02\x010\x01\x12U\n" +
 	"\vCommunities\x12\x1e.tiecore.v1.CommunitiesRequest\x1a\x1f.tiecore.v1.CommunitiesResponse\"\x03\x90\x02\x010\x01\x12[\n" +
 	"\rCommunityTree\x12 .tiecore.v1.CommunityTreeRequest\x1a!.tiecore.v1.CommunityTreeResponse\"\x03\x90\x02\x010\x01\x12I\n" +
@@ -1935,88 +2627,105 @@ func file_tiecore_v1_insight_proto_rawDescGZIP() []byte {
 	return file_tiecore_v1_insight_proto_rawDescData
 }
 
-var file_tiecore_v1_insight_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_tiecore_v1_insight_proto_msgTypes = make([]protoimpl.MessageInfo, 19)
+var file_tiecore_v1_insight_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
+var file_tiecore_v1_insight_proto_msgTypes = make([]protoimpl.MessageInfo, 24)
 var file_tiecore_v1_insight_proto_goTypes = []any{
 	(Layer)(0),                    // 0: tiecore.v1.Layer
 	(Ties)(0),                     // 1: tiecore.v1.Ties
-	(*InsightSummary)(nil),        // 2: tiecore.v1.InsightSummary
-	(*VertexLists)(nil),           // 3: tiecore.v1.VertexLists
-	(*CoreColumns)(nil),           // 4: tiecore.v1.CoreColumns
-	(*CommunityColumns)(nil),      // 5: tiecore.v1.CommunityColumns
-	(*StrengthsRequest)(nil),      // 6: tiecore.v1.StrengthsRequest
-	(*StrengthsResponse)(nil),     // 7: tiecore.v1.StrengthsResponse
-	(*CommunitiesRequest)(nil),    // 8: tiecore.v1.CommunitiesRequest
-	(*CommunitiesResponse)(nil),   // 9: tiecore.v1.CommunitiesResponse
-	(*CommunityTreeRequest)(nil),  // 10: tiecore.v1.CommunityTreeRequest
-	(*CommunityTreeResponse)(nil), // 11: tiecore.v1.CommunityTreeResponse
-	(*ProfileRequest)(nil),        // 12: tiecore.v1.ProfileRequest
-	(*ProfileResponse)(nil),       // 13: tiecore.v1.ProfileResponse
-	(*LocateRequest)(nil),         // 14: tiecore.v1.LocateRequest
-	(*Standing)(nil),              // 15: tiecore.v1.Standing
-	(*LocateResponse)(nil),        // 16: tiecore.v1.LocateResponse
-	(*LandscapeRequest)(nil),      // 17: tiecore.v1.LandscapeRequest
-	(*LandscapeResponse)(nil),     // 18: tiecore.v1.LandscapeResponse
-	(*SuggestRequest)(nil),        // 19: tiecore.v1.SuggestRequest
-	(*SuggestResponse)(nil),       // 20: tiecore.v1.SuggestResponse
-	(*Progress)(nil),              // 21: tiecore.v1.Progress
-	(*LabelTables)(nil),           // 22: tiecore.v1.LabelTables
+	(Rank)(0),                     // 2: tiecore.v1.Rank
+	(*InsightSummary)(nil),        // 3: tiecore.v1.InsightSummary
+	(*VertexLists)(nil),           // 4: tiecore.v1.VertexLists
+	(*CoreColumns)(nil),           // 5: tiecore.v1.CoreColumns
+	(*CommunityColumns)(nil),      // 6: tiecore.v1.CommunityColumns
+	(*GroupsRequest)(nil),         // 7: tiecore.v1.GroupsRequest
+	(*GroupColumns)(nil),          // 8: tiecore.v1.GroupColumns
+	(*MemberColumns)(nil),         // 9: tiecore.v1.MemberColumns
+	(*GroupEdgeColumns)(nil),      // 10: tiecore.v1.GroupEdgeColumns
+	(*GroupsResponse)(nil),        // 11: tiecore.v1.GroupsResponse
+	(*StrengthsRequest)(nil),      // 12: tiecore.v1.StrengthsRequest
+	(*StrengthsResponse)(nil),     // 13: tiecore.v1.StrengthsResponse
+	(*CommunitiesRequest)(nil),    // 14: tiecore.v1.CommunitiesRequest
+	(*CommunitiesResponse)(nil),   // 15: tiecore.v1.CommunitiesResponse
+	(*CommunityTreeRequest)(nil),  // 16: tiecore.v1.CommunityTreeRequest
+	(*CommunityTreeResponse)(nil), // 17: tiecore.v1.CommunityTreeResponse
+	(*ProfileRequest)(nil),        // 18: tiecore.v1.ProfileRequest
+	(*ProfileResponse)(nil),       // 19: tiecore.v1.ProfileResponse
+	(*LocateRequest)(nil),         // 20: tiecore.v1.LocateRequest
+	(*Standing)(nil),              // 21: tiecore.v1.Standing
+	(*LocateResponse)(nil),        // 22: tiecore.v1.LocateResponse
+	(*LandscapeRequest)(nil),      // 23: tiecore.v1.LandscapeRequest
+	(*LandscapeResponse)(nil),     // 24: tiecore.v1.LandscapeResponse
+	(*SuggestRequest)(nil),        // 25: tiecore.v1.SuggestRequest
+	(*SuggestResponse)(nil),       // 26: tiecore.v1.SuggestResponse
+	(*Progress)(nil),              // 27: tiecore.v1.Progress
+	(*LabelTables)(nil),           // 28: tiecore.v1.LabelTables
 }
 var file_tiecore_v1_insight_proto_depIdxs = []int32{
-	21, // 0: tiecore.v1.StrengthsResponse.progress:type_name -> tiecore.v1.Progress
-	2,  // 1: tiecore.v1.StrengthsResponse.summary:type_name -> tiecore.v1.InsightSummary
-	22, // 2: tiecore.v1.StrengthsResponse.labels:type_name -> tiecore.v1.LabelTables
-	3,  // 3: tiecore.v1.StrengthsResponse.vertices:type_name -> tiecore.v1.VertexLists
-	1,  // 4: tiecore.v1.CommunitiesRequest.ties:type_name -> tiecore.v1.Ties
-	21, // 5: tiecore.v1.CommunitiesResponse.progress:type_name -> tiecore.v1.Progress
-	2,  // 6: tiecore.v1.CommunitiesResponse.summary:type_name -> tiecore.v1.InsightSummary
-	22, // 7: tiecore.v1.CommunitiesResponse.labels:type_name -> tiecore.v1.LabelTables
-	3,  // 8: tiecore.v1.CommunitiesResponse.vertices:type_name -> tiecore.v1.VertexLists
-	5,  // 9: tiecore.v1.CommunitiesResponse.communities:type_name -> tiecore.v1.CommunityColumns
-	21, // 10: tiecore.v1.CommunityTreeResponse.progress:type_name -> tiecore.v1.Progress
-	2,  // 11: tiecore.v1.CommunityTreeResponse.summary:type_name -> tiecore.v1.InsightSummary
-	22, // 12: tiecore.v1.CommunityTreeResponse.labels:type_name -> tiecore.v1.LabelTables
-	3,  // 13: tiecore.v1.CommunityTreeResponse.vertices:type_name -> tiecore.v1.VertexLists
-	5,  // 14: tiecore.v1.CommunityTreeResponse.communities:type_name -> tiecore.v1.CommunityColumns
-	21, // 15: tiecore.v1.ProfileResponse.progress:type_name -> tiecore.v1.Progress
-	2,  // 16: tiecore.v1.ProfileResponse.summary:type_name -> tiecore.v1.InsightSummary
-	22, // 17: tiecore.v1.ProfileResponse.labels:type_name -> tiecore.v1.LabelTables
-	3,  // 18: tiecore.v1.ProfileResponse.vertices:type_name -> tiecore.v1.VertexLists
-	5,  // 19: tiecore.v1.ProfileResponse.communities:type_name -> tiecore.v1.CommunityColumns
-	0,  // 20: tiecore.v1.LocateRequest.layer:type_name -> tiecore.v1.Layer
-	1,  // 21: tiecore.v1.LocateRequest.ties:type_name -> tiecore.v1.Ties
-	21, // 22: tiecore.v1.LocateResponse.progress:type_name -> tiecore.v1.Progress
-	2,  // 23: tiecore.v1.LocateResponse.summary:type_name -> tiecore.v1.InsightSummary
-	22, // 24: tiecore.v1.LocateResponse.labels:type_name -> tiecore.v1.LabelTables
-	3,  // 25: tiecore.v1.LocateResponse.vertices:type_name -> tiecore.v1.VertexLists
-	5,  // 26: tiecore.v1.LocateResponse.communities:type_name -> tiecore.v1.CommunityColumns
-	15, // 27: tiecore.v1.LocateResponse.standing:type_name -> tiecore.v1.Standing
-	3,  // 28: tiecore.v1.LocateResponse.neighbours:type_name -> tiecore.v1.VertexLists
-	21, // 29: tiecore.v1.LandscapeResponse.progress:type_name -> tiecore.v1.Progress
-	2,  // 30: tiecore.v1.LandscapeResponse.summary:type_name -> tiecore.v1.InsightSummary
-	4,  // 31: tiecore.v1.LandscapeResponse.cores:type_name -> tiecore.v1.CoreColumns
-	21, // 32: tiecore.v1.SuggestResponse.progress:type_name -> tiecore.v1.Progress
-	2,  // 33: tiecore.v1.SuggestResponse.summary:type_name -> tiecore.v1.InsightSummary
-	4,  // 34: tiecore.v1.SuggestResponse.cores:type_name -> tiecore.v1.CoreColumns
-	6,  // 35: tiecore.v1.InsightService.Strengths:input_type -> tiecore.v1.StrengthsRequest
-	8,  // 36: tiecore.v1.InsightService.Communities:input_type -> tiecore.v1.CommunitiesRequest
-	10, // 37: tiecore.v1.InsightService.CommunityTree:input_type -> tiecore.v1.CommunityTreeRequest
-	12, // 38: tiecore.v1.InsightService.Profile:input_type -> tiecore.v1.ProfileRequest
-	14, // 39: tiecore.v1.InsightService.Locate:input_type -> tiecore.v1.LocateRequest
-	17, // 40: tiecore.v1.InsightService.Landscape:input_type -> tiecore.v1.LandscapeRequest
-	19, // 41: tiecore.v1.InsightService.Suggest:input_type -> tiecore.v1.SuggestRequest
-	7,  // 42: tiecore.v1.InsightService.Strengths:output_type -> tiecore.v1.StrengthsResponse
-	9,  // 43: tiecore.v1.InsightService.Communities:output_type -> tiecore.v1.CommunitiesResponse
-	11, // 44: tiecore.v1.InsightService.CommunityTree:output_type -> tiecore.v1.CommunityTreeResponse
-	13, // 45: tiecore.v1.InsightService.Profile:output_type -> tiecore.v1.ProfileResponse
-	16, // 46: tiecore.v1.InsightService.Locate:output_type -> tiecore.v1.LocateResponse
-	18, // 47: tiecore.v1.InsightService.Landscape:output_type -> tiecore.v1.LandscapeResponse
-	20, // 48: tiecore.v1.InsightService.Suggest:output_type -> tiecore.v1.SuggestResponse
-	42, // [42:49] is the sub-list for method output_type
-	35, // [35:42] is the sub-list for method input_type
-	35, // [35:35] is the sub-list for extension type_name
-	35, // [35:35] is the sub-list for extension extendee
-	0,  // [0:35] is the sub-list for field type_name
+	2,  // 0: tiecore.v1.GroupsRequest.rank:type_name -> tiecore.v1.Rank
+	27, // 1: tiecore.v1.GroupsResponse.progress:type_name -> tiecore.v1.Progress
+	3,  // 2: tiecore.v1.GroupsResponse.summary:type_name -> tiecore.v1.InsightSummary
+	28, // 3: tiecore.v1.GroupsResponse.labels:type_name -> tiecore.v1.LabelTables
+	4,  // 4: tiecore.v1.GroupsResponse.vertices:type_name -> tiecore.v1.VertexLists
+	8,  // 5: tiecore.v1.GroupsResponse.groups:type_name -> tiecore.v1.GroupColumns
+	9,  // 6: tiecore.v1.GroupsResponse.upper_members:type_name -> tiecore.v1.MemberColumns
+	9,  // 7: tiecore.v1.GroupsResponse.lower_members:type_name -> tiecore.v1.MemberColumns
+	10, // 8: tiecore.v1.GroupsResponse.edges:type_name -> tiecore.v1.GroupEdgeColumns
+	27, // 9: tiecore.v1.StrengthsResponse.progress:type_name -> tiecore.v1.Progress
+	3,  // 10: tiecore.v1.StrengthsResponse.summary:type_name -> tiecore.v1.InsightSummary
+	28, // 11: tiecore.v1.StrengthsResponse.labels:type_name -> tiecore.v1.LabelTables
+	4,  // 12: tiecore.v1.StrengthsResponse.vertices:type_name -> tiecore.v1.VertexLists
+	1,  // 13: tiecore.v1.CommunitiesRequest.ties:type_name -> tiecore.v1.Ties
+	27, // 14: tiecore.v1.CommunitiesResponse.progress:type_name -> tiecore.v1.Progress
+	3,  // 15: tiecore.v1.CommunitiesResponse.summary:type_name -> tiecore.v1.InsightSummary
+	28, // 16: tiecore.v1.CommunitiesResponse.labels:type_name -> tiecore.v1.LabelTables
+	4,  // 17: tiecore.v1.CommunitiesResponse.vertices:type_name -> tiecore.v1.VertexLists
+	6,  // 18: tiecore.v1.CommunitiesResponse.communities:type_name -> tiecore.v1.CommunityColumns
+	27, // 19: tiecore.v1.CommunityTreeResponse.progress:type_name -> tiecore.v1.Progress
+	3,  // 20: tiecore.v1.CommunityTreeResponse.summary:type_name -> tiecore.v1.InsightSummary
+	28, // 21: tiecore.v1.CommunityTreeResponse.labels:type_name -> tiecore.v1.LabelTables
+	4,  // 22: tiecore.v1.CommunityTreeResponse.vertices:type_name -> tiecore.v1.VertexLists
+	6,  // 23: tiecore.v1.CommunityTreeResponse.communities:type_name -> tiecore.v1.CommunityColumns
+	27, // 24: tiecore.v1.ProfileResponse.progress:type_name -> tiecore.v1.Progress
+	3,  // 25: tiecore.v1.ProfileResponse.summary:type_name -> tiecore.v1.InsightSummary
+	28, // 26: tiecore.v1.ProfileResponse.labels:type_name -> tiecore.v1.LabelTables
+	4,  // 27: tiecore.v1.ProfileResponse.vertices:type_name -> tiecore.v1.VertexLists
+	6,  // 28: tiecore.v1.ProfileResponse.communities:type_name -> tiecore.v1.CommunityColumns
+	0,  // 29: tiecore.v1.LocateRequest.layer:type_name -> tiecore.v1.Layer
+	1,  // 30: tiecore.v1.LocateRequest.ties:type_name -> tiecore.v1.Ties
+	27, // 31: tiecore.v1.LocateResponse.progress:type_name -> tiecore.v1.Progress
+	3,  // 32: tiecore.v1.LocateResponse.summary:type_name -> tiecore.v1.InsightSummary
+	28, // 33: tiecore.v1.LocateResponse.labels:type_name -> tiecore.v1.LabelTables
+	4,  // 34: tiecore.v1.LocateResponse.vertices:type_name -> tiecore.v1.VertexLists
+	6,  // 35: tiecore.v1.LocateResponse.communities:type_name -> tiecore.v1.CommunityColumns
+	21, // 36: tiecore.v1.LocateResponse.standing:type_name -> tiecore.v1.Standing
+	4,  // 37: tiecore.v1.LocateResponse.neighbours:type_name -> tiecore.v1.VertexLists
+	27, // 38: tiecore.v1.LandscapeResponse.progress:type_name -> tiecore.v1.Progress
+	3,  // 39: tiecore.v1.LandscapeResponse.summary:type_name -> tiecore.v1.InsightSummary
+	5,  // 40: tiecore.v1.LandscapeResponse.cores:type_name -> tiecore.v1.CoreColumns
+	27, // 41: tiecore.v1.SuggestResponse.progress:type_name -> tiecore.v1.Progress
+	3,  // 42: tiecore.v1.SuggestResponse.summary:type_name -> tiecore.v1.InsightSummary
+	5,  // 43: tiecore.v1.SuggestResponse.cores:type_name -> tiecore.v1.CoreColumns
+	7,  // 44: tiecore.v1.InsightService.Groups:input_type -> tiecore.v1.GroupsRequest
+	12, // 45: tiecore.v1.InsightService.Strengths:input_type -> tiecore.v1.StrengthsRequest
+	14, // 46: tiecore.v1.InsightService.Communities:input_type -> tiecore.v1.CommunitiesRequest
+	16, // 47: tiecore.v1.InsightService.CommunityTree:input_type -> tiecore.v1.CommunityTreeRequest
+	18, // 48: tiecore.v1.InsightService.Profile:input_type -> tiecore.v1.ProfileRequest
+	20, // 49: tiecore.v1.InsightService.Locate:input_type -> tiecore.v1.LocateRequest
+	23, // 50: tiecore.v1.InsightService.Landscape:input_type -> tiecore.v1.LandscapeRequest
+	25, // 51: tiecore.v1.InsightService.Suggest:input_type -> tiecore.v1.SuggestRequest
+	11, // 52: tiecore.v1.InsightService.Groups:output_type -> tiecore.v1.GroupsResponse
+	13, // 53: tiecore.v1.InsightService.Strengths:output_type -> tiecore.v1.StrengthsResponse
+	15, // 54: tiecore.v1.InsightService.Communities:output_type -> tiecore.v1.CommunitiesResponse
+	17, // 55: tiecore.v1.InsightService.CommunityTree:output_type -> tiecore.v1.CommunityTreeResponse
+	19, // 56: tiecore.v1.InsightService.Profile:output_type -> tiecore.v1.ProfileResponse
+	22, // 57: tiecore.v1.InsightService.Locate:output_type -> tiecore.v1.LocateResponse
+	24, // 58: tiecore.v1.InsightService.Landscape:output_type -> tiecore.v1.LandscapeResponse
+	26, // 59: tiecore.v1.InsightService.Suggest:output_type -> tiecore.v1.SuggestResponse
+	52, // [52:60] is the sub-list for method output_type
+	44, // [44:52] is the sub-list for method input_type
+	44, // [44:44] is the sub-list for extension type_name
+	44, // [44:44] is the sub-list for extension extendee
+	0,  // [0:44] is the sub-list for field type_name
 }
 
 func init() { file_tiecore_v1_insight_proto_init() }
@@ -2025,19 +2734,20 @@ func file_tiecore_v1_insight_proto_init() {
 		return
 	}
 	file_tiecore_v1_common_proto_init()
-	file_tiecore_v1_insight_proto_msgTypes[8].OneofWrappers = []any{}
-	file_tiecore_v1_insight_proto_msgTypes[10].OneofWrappers = []any{}
-	file_tiecore_v1_insight_proto_msgTypes[12].OneofWrappers = []any{}
+	file_tiecore_v1_insight_proto_msgTypes[4].OneofWrappers = []any{}
 	file_tiecore_v1_insight_proto_msgTypes[13].OneofWrappers = []any{}
 	file_tiecore_v1_insight_proto_msgTypes[15].OneofWrappers = []any{}
 	file_tiecore_v1_insight_proto_msgTypes[17].OneofWrappers = []any{}
+	file_tiecore_v1_insight_proto_msgTypes[18].OneofWrappers = []any{}
+	file_tiecore_v1_insight_proto_msgTypes[20].OneofWrappers = []any{}
+	file_tiecore_v1_insight_proto_msgTypes[22].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tiecore_v1_insight_proto_rawDesc), len(file_tiecore_v1_insight_proto_rawDesc)),
-			NumEnums:      2,
-			NumMessages:   19,
+			NumEnums:      3,
+			NumMessages:   24,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

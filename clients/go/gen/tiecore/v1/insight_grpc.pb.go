@@ -19,6 +19,7 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
+	InsightService_Groups_FullMethodName        = "/tiecore.v1.InsightService/Groups"
 	InsightService_Strengths_FullMethodName     = "/tiecore.v1.InsightService/Strengths"
 	InsightService_Communities_FullMethodName   = "/tiecore.v1.InsightService/Communities"
 	InsightService_CommunityTree_FullMethodName = "/tiecore.v1.InsightService/CommunityTree"
@@ -32,13 +33,17 @@ const (
 //
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 //
-// Helps to choose α, β and τ, to see a core's groups, and to ask about one vertex.
+// Finds a graph's groups, and helps to choose α, β and τ, to see a core's communities, and to ask
+// about one vertex.
 //
 // Every call works without an index, and changes nothing. Each streams progress, then a summary,
 // then its tables in pieces. A table travels as columns: join each repeated or bytes field over
 // all messages, in order, and row i is then item i of each column. Tokens, errors and cancelling
 // are as in TiecoreService.
 type InsightServiceClient interface {
+	// Finds the groups that are far denser than chance, best first, with no parameters. Groups are
+	// a heuristic's findings, not cores. A graph with nothing but chance in it has none.
+	Groups(ctx context.Context, in *GroupsRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GroupsResponse], error)
 	// Ranks the vertices of the plain (α,β)-core by the largest τ whose core holds them.
 	Strengths(ctx context.Context, in *StrengthsRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[StrengthsResponse], error)
 	// Finds the connected groups of one core, largest first.
@@ -65,9 +70,28 @@ func NewInsightServiceClient(cc grpc.ClientConnInterface) InsightServiceClient {
 	return &insightServiceClient{cc}
 }
 
+func (c *insightServiceClient) Groups(ctx context.Context, in *GroupsRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GroupsResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[0], InsightService_Groups_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[GroupsRequest, GroupsResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type InsightService_GroupsClient = grpc.ServerStreamingClient[GroupsResponse]
+
 func (c *insightServiceClient) Strengths(ctx context.Context, in *StrengthsRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[StrengthsResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[0], InsightService_Strengths_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[1], InsightService_Strengths_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -86,7 +110,7 @@ type InsightService_StrengthsClient = grpc.ServerStreamingClient[StrengthsRespon
 
 func (c *insightServiceClient) Communities(ctx context.Context, in *CommunitiesRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[CommunitiesResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[1], InsightService_Communities_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[2], InsightService_Communities_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +129,7 @@ type InsightService_CommunitiesClient = grpc.ServerStreamingClient[CommunitiesRe
 
 func (c *insightServiceClient) CommunityTree(ctx context.Context, in *CommunityTreeRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[CommunityTreeResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[2], InsightService_CommunityTree_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[3], InsightService_CommunityTree_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -124,7 +148,7 @@ type InsightService_CommunityTreeClient = grpc.ServerStreamingClient[CommunityTr
 
 func (c *insightServiceClient) Profile(ctx context.Context, in *ProfileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ProfileResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[3], InsightService_Profile_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[4], InsightService_Profile_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -143,7 +167,7 @@ type InsightService_ProfileClient = grpc.ServerStreamingClient[ProfileResponse]
 
 func (c *insightServiceClient) Locate(ctx context.Context, in *LocateRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[LocateResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[4], InsightService_Locate_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[5], InsightService_Locate_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -162,7 +186,7 @@ type InsightService_LocateClient = grpc.ServerStreamingClient[LocateResponse]
 
 func (c *insightServiceClient) Landscape(ctx context.Context, in *LandscapeRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[LandscapeResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[5], InsightService_Landscape_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[6], InsightService_Landscape_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -181,7 +205,7 @@ type InsightService_LandscapeClient = grpc.ServerStreamingClient[LandscapeRespon
 
 func (c *insightServiceClient) Suggest(ctx context.Context, in *SuggestRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[SuggestResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[6], InsightService_Suggest_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &InsightService_ServiceDesc.Streams[7], InsightService_Suggest_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -202,13 +226,17 @@ type InsightService_SuggestClient = grpc.ServerStreamingClient[SuggestResponse]
 // All implementations must embed UnimplementedInsightServiceServer
 // for forward compatibility.
 //
-// Helps to choose α, β and τ, to see a core's groups, and to ask about one vertex.
+// Finds a graph's groups, and helps to choose α, β and τ, to see a core's communities, and to ask
+// about one vertex.
 //
 // Every call works without an index, and changes nothing. Each streams progress, then a summary,
 // then its tables in pieces. A table travels as columns: join each repeated or bytes field over
 // all messages, in order, and row i is then item i of each column. Tokens, errors and cancelling
 // are as in TiecoreService.
 type InsightServiceServer interface {
+	// Finds the groups that are far denser than chance, best first, with no parameters. Groups are
+	// a heuristic's findings, not cores. A graph with nothing but chance in it has none.
+	Groups(*GroupsRequest, grpc.ServerStreamingServer[GroupsResponse]) error
 	// Ranks the vertices of the plain (α,β)-core by the largest τ whose core holds them.
 	Strengths(*StrengthsRequest, grpc.ServerStreamingServer[StrengthsResponse]) error
 	// Finds the connected groups of one core, largest first.
@@ -235,6 +263,9 @@ type InsightServiceServer interface {
 // pointer dereference when methods are called.
 type UnimplementedInsightServiceServer struct{}
 
+func (UnimplementedInsightServiceServer) Groups(*GroupsRequest, grpc.ServerStreamingServer[GroupsResponse]) error {
+	return status.Error(codes.Unimplemented, "method Groups not implemented")
+}
 func (UnimplementedInsightServiceServer) Strengths(*StrengthsRequest, grpc.ServerStreamingServer[StrengthsResponse]) error {
 	return status.Error(codes.Unimplemented, "method Strengths not implemented")
 }
@@ -276,6 +307,17 @@ func RegisterInsightServiceServer(s grpc.ServiceRegistrar, srv InsightServiceSer
 	}
 	s.RegisterService(&InsightService_ServiceDesc, srv)
 }
+
+func _InsightService_Groups_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(GroupsRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(InsightServiceServer).Groups(m, &grpc.GenericServerStream[GroupsRequest, GroupsResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type InsightService_GroupsServer = grpc.ServerStreamingServer[GroupsResponse]
 
 func _InsightService_Strengths_Handler(srv interface{}, stream grpc.ServerStream) error {
 	m := new(StrengthsRequest)
@@ -362,6 +404,11 @@ var InsightService_ServiceDesc = grpc.ServiceDesc{
 	HandlerType: (*InsightServiceServer)(nil),
 	Methods:     []grpc.MethodDesc{},
 	Streams: []grpc.StreamDesc{
+		{
+			StreamName:    "Groups",
+			Handler:       _InsightService_Groups_Handler,
+			ServerStreams: true,
+		},
 		{
 			StreamName:    "Strengths",
 			Handler:       _InsightService_Strengths_Handler,

@@ -118,15 +118,17 @@ type QueryRequest struct {
 	WithProgress bool `protobuf:"varint,9,opt,name=with_progress,json=withProgress,proto3" json:"with_progress,omitempty"`
 	// Leave the vertices out.
 	WithoutVertices bool `protobuf:"varint,10,opt,name=without_vertices,json=withoutVertices,proto3" json:"without_vertices,omitempty"`
-	// If not 0, fail with REVISION_CHANGED unless the graph is at this revision.
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept.
 	Revision int64 `protobuf:"varint,11,opt,name=revision,proto3" json:"revision,omitempty"`
 	// Send vertices and edges as ids instead of labels, which is much quicker for large answers.
 	Packed bool `protobuf:"varint,12,opt,name=packed,proto3" json:"packed,omitempty"`
 	// With `packed`: the revision whose label tables the caller holds, or 0. If another revision
 	// answers, its tables come with the answer.
 	LabelsRevision int64 `protobuf:"varint,13,opt,name=labels_revision,json=labelsRevision,proto3" json:"labels_revision,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// With `packed`: the label tables may come as changes to those of `labels_revision`.
+	LabelChanges  bool `protobuf:"varint,14,opt,name=label_changes,json=labelChanges,proto3" json:"label_changes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *QueryRequest) Reset() {
@@ -248,6 +250,13 @@ func (x *QueryRequest) GetLabelsRevision() int64 {
 		return x.LabelsRevision
 	}
 	return 0
+}
+
+func (x *QueryRequest) GetLabelChanges() bool {
+	if x != nil {
+		return x.LabelChanges
+	}
+	return false
 }
 
 // A piece of an answer. Join each field over all messages, in order.
@@ -542,6 +551,335 @@ func (x *CoreEdge) GetStrong() bool {
 	return false
 }
 
+// Asks for many cores, all from one revision.
+type QueryManyRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The graph's name.
+	Graph string `protobuf:"bytes,1,opt,name=graph,proto3" json:"graph,omitempty"`
+	// The cores wanted; at most 50,000. If one is out of range, none is answered.
+	Queries []*CoreQuery `protobuf:"bytes,2,rep,name=queries,proto3" json:"queries,omitempty"`
+	// How to find each core.
+	Method Method `protobuf:"varint,3,opt,name=method,proto3,enum=tiecore.v1.Method" json:"method,omitempty"`
+	// Also count each core's edges.
+	WithEdgeCount bool `protobuf:"varint,4,opt,name=with_edge_count,json=withEdgeCount,proto3" json:"with_edge_count,omitempty"`
+	// Leave the vertices out.
+	WithoutVertices bool `protobuf:"varint,5,opt,name=without_vertices,json=withoutVertices,proto3" json:"without_vertices,omitempty"`
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision int64 `protobuf:"varint,6,opt,name=revision,proto3" json:"revision,omitempty"`
+	// Send vertices as ids instead of labels.
+	Packed bool `protobuf:"varint,7,opt,name=packed,proto3" json:"packed,omitempty"`
+	// With `packed`: the revision whose label tables the caller holds, or 0.
+	LabelsRevision int64 `protobuf:"varint,8,opt,name=labels_revision,json=labelsRevision,proto3" json:"labels_revision,omitempty"`
+	// With `packed`: the label tables may come as changes to those of `labels_revision`.
+	LabelChanges  bool `protobuf:"varint,9,opt,name=label_changes,json=labelChanges,proto3" json:"label_changes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *QueryManyRequest) Reset() {
+	*x = QueryManyRequest{}
+	mi := &file_tiecore_v1_queries_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *QueryManyRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*QueryManyRequest) ProtoMessage() {}
+
+func (x *QueryManyRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_tiecore_v1_queries_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use QueryManyRequest.ProtoReflect.Descriptor instead.
+func (*QueryManyRequest) Descriptor() ([]byte, []int) {
+	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *QueryManyRequest) GetGraph() string {
+	if x != nil {
+		return x.Graph
+	}
+	return ""
+}
+
+func (x *QueryManyRequest) GetQueries() []*CoreQuery {
+	if x != nil {
+		return x.Queries
+	}
+	return nil
+}
+
+func (x *QueryManyRequest) GetMethod() Method {
+	if x != nil {
+		return x.Method
+	}
+	return Method_METHOD_UNSPECIFIED
+}
+
+func (x *QueryManyRequest) GetWithEdgeCount() bool {
+	if x != nil {
+		return x.WithEdgeCount
+	}
+	return false
+}
+
+func (x *QueryManyRequest) GetWithoutVertices() bool {
+	if x != nil {
+		return x.WithoutVertices
+	}
+	return false
+}
+
+func (x *QueryManyRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
+func (x *QueryManyRequest) GetPacked() bool {
+	if x != nil {
+		return x.Packed
+	}
+	return false
+}
+
+func (x *QueryManyRequest) GetLabelsRevision() int64 {
+	if x != nil {
+		return x.LabelsRevision
+	}
+	return 0
+}
+
+func (x *QueryManyRequest) GetLabelChanges() bool {
+	if x != nil {
+		return x.LabelChanges
+	}
+	return false
+}
+
+// The parameters of one core.
+type CoreQuery struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The strong ties that an upper vertex needs; at least 1.
+	Alpha int64 `protobuf:"varint,1,opt,name=alpha,proto3" json:"alpha,omitempty"`
+	// The strong ties that a lower vertex needs; at least 1.
+	Beta int64 `protobuf:"varint,2,opt,name=beta,proto3" json:"beta,omitempty"`
+	// The butterflies that make a tie strong; 0 gives the plain (α,β)-core.
+	Tau           int64 `protobuf:"varint,3,opt,name=tau,proto3" json:"tau,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CoreQuery) Reset() {
+	*x = CoreQuery{}
+	mi := &file_tiecore_v1_queries_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CoreQuery) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CoreQuery) ProtoMessage() {}
+
+func (x *CoreQuery) ProtoReflect() protoreflect.Message {
+	mi := &file_tiecore_v1_queries_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CoreQuery.ProtoReflect.Descriptor instead.
+func (*CoreQuery) Descriptor() ([]byte, []int) {
+	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *CoreQuery) GetAlpha() int64 {
+	if x != nil {
+		return x.Alpha
+	}
+	return 0
+}
+
+func (x *CoreQuery) GetBeta() int64 {
+	if x != nil {
+		return x.Beta
+	}
+	return 0
+}
+
+func (x *CoreQuery) GetTau() int64 {
+	if x != nil {
+		return x.Tau
+	}
+	return 0
+}
+
+// Some of the cores of a batch. There is at least one message, and all label tables come before
+// the first core.
+type QueryManyResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The revision of the graph that all cores come from. The same in every message.
+	Revision int64 `protobuf:"varint,1,opt,name=revision,proto3" json:"revision,omitempty"`
+	// With `packed`: the next piece of the label tables, unless the caller holds them.
+	Labels *LabelTables `protobuf:"bytes,2,opt,name=labels,proto3" json:"labels,omitempty"`
+	// The next cores, in the order of the queries. A large one is cut into several pieces.
+	Cores         []*CorePiece `protobuf:"bytes,3,rep,name=cores,proto3" json:"cores,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *QueryManyResponse) Reset() {
+	*x = QueryManyResponse{}
+	mi := &file_tiecore_v1_queries_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *QueryManyResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*QueryManyResponse) ProtoMessage() {}
+
+func (x *QueryManyResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_tiecore_v1_queries_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use QueryManyResponse.ProtoReflect.Descriptor instead.
+func (*QueryManyResponse) Descriptor() ([]byte, []int) {
+	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *QueryManyResponse) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
+func (x *QueryManyResponse) GetLabels() *LabelTables {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
+}
+
+func (x *QueryManyResponse) GetCores() []*CorePiece {
+	if x != nil {
+		return x.Cores
+	}
+	return nil
+}
+
+// A core, or a part of one. The core is whole once it has the vertices that its summary counts.
+type CorePiece struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Set where the next query's core begins. A piece without it goes on with the same core.
+	Summary *CoreSummary `protobuf:"bytes,1,opt,name=summary,proto3" json:"summary,omitempty"`
+	// The next upper vertices, in the order of the label table.
+	Upper []string `protobuf:"bytes,2,rep,name=upper,proto3" json:"upper,omitempty"`
+	// The next lower vertices, in the order of the label table.
+	Lower []string `protobuf:"bytes,3,rep,name=lower,proto3" json:"lower,omitempty"`
+	// With `packed`, in place of `upper`: ids as little-endian uint32.
+	UpperIds []byte `protobuf:"bytes,4,opt,name=upper_ids,json=upperIds,proto3" json:"upper_ids,omitempty"`
+	// With `packed`, in place of `lower`: ids as little-endian uint32.
+	LowerIds      []byte `protobuf:"bytes,5,opt,name=lower_ids,json=lowerIds,proto3" json:"lower_ids,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CorePiece) Reset() {
+	*x = CorePiece{}
+	mi := &file_tiecore_v1_queries_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CorePiece) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CorePiece) ProtoMessage() {}
+
+func (x *CorePiece) ProtoReflect() protoreflect.Message {
+	mi := &file_tiecore_v1_queries_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CorePiece.ProtoReflect.Descriptor instead.
+func (*CorePiece) Descriptor() ([]byte, []int) {
+	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *CorePiece) GetSummary() *CoreSummary {
+	if x != nil {
+		return x.Summary
+	}
+	return nil
+}
+
+func (x *CorePiece) GetUpper() []string {
+	if x != nil {
+		return x.Upper
+	}
+	return nil
+}
+
+func (x *CorePiece) GetLower() []string {
+	if x != nil {
+		return x.Lower
+	}
+	return nil
+}
+
+func (x *CorePiece) GetUpperIds() []byte {
+	if x != nil {
+		return x.UpperIds
+	}
+	return nil
+}
+
+func (x *CorePiece) GetLowerIds() []byte {
+	if x != nil {
+		return x.LowerIds
+	}
+	return nil
+}
+
 // Asks for the largest subgraph in which every edge is in at least k butterflies.
 type BitrussRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -554,13 +892,17 @@ type BitrussRequest struct {
 	// With `packed`: the revision whose label tables the caller holds, or 0. If another revision
 	// answers, its tables come with the answer.
 	LabelsRevision int64 `protobuf:"varint,4,opt,name=labels_revision,json=labelsRevision,proto3" json:"labels_revision,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision int64 `protobuf:"varint,5,opt,name=revision,proto3" json:"revision,omitempty"`
+	// With `packed`: the label tables may come as changes to those of `labels_revision`.
+	LabelChanges  bool `protobuf:"varint,6,opt,name=label_changes,json=labelChanges,proto3" json:"label_changes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *BitrussRequest) Reset() {
 	*x = BitrussRequest{}
-	mi := &file_tiecore_v1_queries_proto_msgTypes[4]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -572,7 +914,7 @@ func (x *BitrussRequest) String() string {
 func (*BitrussRequest) ProtoMessage() {}
 
 func (x *BitrussRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_queries_proto_msgTypes[4]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -585,7 +927,7 @@ func (x *BitrussRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BitrussRequest.ProtoReflect.Descriptor instead.
 func (*BitrussRequest) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{4}
+	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *BitrussRequest) GetGraph() string {
@@ -616,6 +958,20 @@ func (x *BitrussRequest) GetLabelsRevision() int64 {
 	return 0
 }
 
+func (x *BitrussRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
+func (x *BitrussRequest) GetLabelChanges() bool {
+	if x != nil {
+		return x.LabelChanges
+	}
+	return false
+}
+
 // A piece of a k-bitruss. Join each field over all messages, in order.
 type BitrussResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -635,7 +991,7 @@ type BitrussResponse struct {
 
 func (x *BitrussResponse) Reset() {
 	*x = BitrussResponse{}
-	mi := &file_tiecore_v1_queries_proto_msgTypes[5]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -647,7 +1003,7 @@ func (x *BitrussResponse) String() string {
 func (*BitrussResponse) ProtoMessage() {}
 
 func (x *BitrussResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_queries_proto_msgTypes[5]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -660,7 +1016,7 @@ func (x *BitrussResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BitrussResponse.ProtoReflect.Descriptor instead.
 func (*BitrussResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{5}
+	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *BitrussResponse) GetProgress() *Progress {
@@ -711,7 +1067,7 @@ type BitrussSummary struct {
 
 func (x *BitrussSummary) Reset() {
 	*x = BitrussSummary{}
-	mi := &file_tiecore_v1_queries_proto_msgTypes[6]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -723,7 +1079,7 @@ func (x *BitrussSummary) String() string {
 func (*BitrussSummary) ProtoMessage() {}
 
 func (x *BitrussSummary) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_queries_proto_msgTypes[6]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -736,7 +1092,7 @@ func (x *BitrussSummary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BitrussSummary.ProtoReflect.Descriptor instead.
 func (*BitrussSummary) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{6}
+	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *BitrussSummary) GetRevision() int64 {
@@ -768,7 +1124,7 @@ type BitrussEdge struct {
 
 func (x *BitrussEdge) Reset() {
 	*x = BitrussEdge{}
-	mi := &file_tiecore_v1_queries_proto_msgTypes[7]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -780,7 +1136,7 @@ func (x *BitrussEdge) String() string {
 func (*BitrussEdge) ProtoMessage() {}
 
 func (x *BitrussEdge) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_queries_proto_msgTypes[7]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -793,7 +1149,7 @@ func (x *BitrussEdge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BitrussEdge.ProtoReflect.Descriptor instead.
 func (*BitrussEdge) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{7}
+	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *BitrussEdge) GetUpper() string {
@@ -821,14 +1177,16 @@ func (x *BitrussEdge) GetNumber() int64 {
 type ComputeStatsRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The graph's name.
-	Graph         string `protobuf:"bytes,1,opt,name=graph,proto3" json:"graph,omitempty"`
+	Graph string `protobuf:"bytes,1,opt,name=graph,proto3" json:"graph,omitempty"`
+	// If not 0, answer from this revision, or fail with REVISION_CHANGED if it is no longer kept.
+	Revision      int64 `protobuf:"varint,2,opt,name=revision,proto3" json:"revision,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ComputeStatsRequest) Reset() {
 	*x = ComputeStatsRequest{}
-	mi := &file_tiecore_v1_queries_proto_msgTypes[8]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -840,7 +1198,7 @@ func (x *ComputeStatsRequest) String() string {
 func (*ComputeStatsRequest) ProtoMessage() {}
 
 func (x *ComputeStatsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_queries_proto_msgTypes[8]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -853,7 +1211,7 @@ func (x *ComputeStatsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ComputeStatsRequest.ProtoReflect.Descriptor instead.
 func (*ComputeStatsRequest) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{8}
+	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *ComputeStatsRequest) GetGraph() string {
@@ -861,6 +1219,13 @@ func (x *ComputeStatsRequest) GetGraph() string {
 		return x.Graph
 	}
 	return ""
+}
+
+func (x *ComputeStatsRequest) GetRevision() int64 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
 }
 
 // Progress, or the statistics.
@@ -878,7 +1243,7 @@ type ComputeStatsResponse struct {
 
 func (x *ComputeStatsResponse) Reset() {
 	*x = ComputeStatsResponse{}
-	mi := &file_tiecore_v1_queries_proto_msgTypes[9]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -890,7 +1255,7 @@ func (x *ComputeStatsResponse) String() string {
 func (*ComputeStatsResponse) ProtoMessage() {}
 
 func (x *ComputeStatsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_queries_proto_msgTypes[9]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -903,7 +1268,7 @@ func (x *ComputeStatsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ComputeStatsResponse.ProtoReflect.Descriptor instead.
 func (*ComputeStatsResponse) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{9}
+	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *ComputeStatsResponse) GetProgress() *Progress {
@@ -956,7 +1321,7 @@ type GraphStats struct {
 
 func (x *GraphStats) Reset() {
 	*x = GraphStats{}
-	mi := &file_tiecore_v1_queries_proto_msgTypes[10]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -968,7 +1333,7 @@ func (x *GraphStats) String() string {
 func (*GraphStats) ProtoMessage() {}
 
 func (x *GraphStats) ProtoReflect() protoreflect.Message {
-	mi := &file_tiecore_v1_queries_proto_msgTypes[10]
+	mi := &file_tiecore_v1_queries_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -981,7 +1346,7 @@ func (x *GraphStats) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GraphStats.ProtoReflect.Descriptor instead.
 func (*GraphStats) Descriptor() ([]byte, []int) {
-	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{10}
+	return file_tiecore_v1_queries_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *GraphStats) GetUpper() int64 {
@@ -1059,7 +1424,7 @@ var File_tiecore_v1_queries_proto protoreflect.FileDescriptor
 const file_tiecore_v1_queries_proto_rawDesc = "" +
 	"\n" +
 	"\x18tiecore/v1/queries.proto\x12\n" +
-	"tiecore.v1\x1a\x17tiecore/v1/common.proto\"\xa9\x03\n" +
+	"tiecore.v1\x1a\x17tiecore/v1/common.proto\"\xce\x03\n" +
 	"\fQueryRequest\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\tR\x05graph\x12\x14\n" +
 	"\x05alpha\x18\x02 \x01(\x03R\x05alpha\x12\x12\n" +
@@ -1075,7 +1440,8 @@ const file_tiecore_v1_queries_proto_rawDesc = "" +
 	" \x01(\bR\x0fwithoutVertices\x12\x1a\n" +
 	"\brevision\x18\v \x01(\x03R\brevision\x12\x16\n" +
 	"\x06packed\x18\f \x01(\bR\x06packed\x12'\n" +
-	"\x0flabels_revision\x18\r \x01(\x03R\x0elabelsRevision\"\xf3\x02\n" +
+	"\x0flabels_revision\x18\r \x01(\x03R\x0elabelsRevision\x12#\n" +
+	"\rlabel_changes\x18\x0e \x01(\bR\flabelChanges\"\xf3\x02\n" +
 	"\rQueryResponse\x120\n" +
 	"\bprogress\x18\x01 \x01(\v2\x14.tiecore.v1.ProgressR\bprogress\x121\n" +
 	"\asummary\x18\x02 \x01(\v2\x17.tiecore.v1.CoreSummaryR\asummary\x12\x14\n" +
@@ -1105,12 +1471,38 @@ const file_tiecore_v1_queries_proto_rawDesc = "" +
 	"\x05upper\x18\x01 \x01(\tR\x05upper\x12\x14\n" +
 	"\x05lower\x18\x02 \x01(\tR\x05lower\x12\x18\n" +
 	"\asupport\x18\x03 \x01(\x03R\asupport\x12\x16\n" +
-	"\x06strong\x18\x04 \x01(\bR\x06strong\"u\n" +
+	"\x06strong\x18\x04 \x01(\bR\x06strong\"\xda\x02\n" +
+	"\x10QueryManyRequest\x12\x14\n" +
+	"\x05graph\x18\x01 \x01(\tR\x05graph\x12/\n" +
+	"\aqueries\x18\x02 \x03(\v2\x15.tiecore.v1.CoreQueryR\aqueries\x12*\n" +
+	"\x06method\x18\x03 \x01(\x0e2\x12.tiecore.v1.MethodR\x06method\x12&\n" +
+	"\x0fwith_edge_count\x18\x04 \x01(\bR\rwithEdgeCount\x12)\n" +
+	"\x10without_vertices\x18\x05 \x01(\bR\x0fwithoutVertices\x12\x1a\n" +
+	"\brevision\x18\x06 \x01(\x03R\brevision\x12\x16\n" +
+	"\x06packed\x18\a \x01(\bR\x06packed\x12'\n" +
+	"\x0flabels_revision\x18\b \x01(\x03R\x0elabelsRevision\x12#\n" +
+	"\rlabel_changes\x18\t \x01(\bR\flabelChanges\"G\n" +
+	"\tCoreQuery\x12\x14\n" +
+	"\x05alpha\x18\x01 \x01(\x03R\x05alpha\x12\x12\n" +
+	"\x04beta\x18\x02 \x01(\x03R\x04beta\x12\x10\n" +
+	"\x03tau\x18\x03 \x01(\x03R\x03tau\"\x8d\x01\n" +
+	"\x11QueryManyResponse\x12\x1a\n" +
+	"\brevision\x18\x01 \x01(\x03R\brevision\x12/\n" +
+	"\x06labels\x18\x02 \x01(\v2\x17.tiecore.v1.LabelTablesR\x06labels\x12+\n" +
+	"\x05cores\x18\x03 \x03(\v2\x15.tiecore.v1.CorePieceR\x05cores\"\xa4\x01\n" +
+	"\tCorePiece\x121\n" +
+	"\asummary\x18\x01 \x01(\v2\x17.tiecore.v1.CoreSummaryR\asummary\x12\x14\n" +
+	"\x05upper\x18\x02 \x03(\tR\x05upper\x12\x14\n" +
+	"\x05lower\x18\x03 \x03(\tR\x05lower\x12\x1b\n" +
+	"\tupper_ids\x18\x04 \x01(\fR\bupperIds\x12\x1b\n" +
+	"\tlower_ids\x18\x05 \x01(\fR\blowerIds\"\xb6\x01\n" +
 	"\x0eBitrussRequest\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\tR\x05graph\x12\f\n" +
 	"\x01k\x18\x02 \x01(\x03R\x01k\x12\x16\n" +
 	"\x06packed\x18\x03 \x01(\bR\x06packed\x12'\n" +
-	"\x0flabels_revision\x18\x04 \x01(\x03R\x0elabelsRevision\"\x95\x02\n" +
+	"\x0flabels_revision\x18\x04 \x01(\x03R\x0elabelsRevision\x12\x1a\n" +
+	"\brevision\x18\x05 \x01(\x03R\brevision\x12#\n" +
+	"\rlabel_changes\x18\x06 \x01(\bR\flabelChanges\"\x95\x02\n" +
 	"\x0fBitrussResponse\x120\n" +
 	"\bprogress\x18\x01 \x01(\v2\x14.tiecore.v1.ProgressR\bprogress\x124\n" +
 	"\asummary\x18\x02 \x01(\v2\x1a.tiecore.v1.BitrussSummaryR\asummary\x12-\n" +
@@ -1124,9 +1516,10 @@ const file_tiecore_v1_queries_proto_rawDesc = "" +
 	"\vBitrussEdge\x12\x14\n" +
 	"\x05upper\x18\x01 \x01(\tR\x05upper\x12\x14\n" +
 	"\x05lower\x18\x02 \x01(\tR\x05lower\x12\x16\n" +
-	"\x06number\x18\x03 \x01(\x03R\x06number\"+\n" +
+	"\x06number\x18\x03 \x01(\x03R\x06number\"G\n" +
 	"\x13ComputeStatsRequest\x12\x14\n" +
-	"\x05graph\x18\x01 \x01(\tR\x05graph\"\x92\x01\n" +
+	"\x05graph\x18\x01 \x01(\tR\x05graph\x12\x1a\n" +
+	"\brevision\x18\x02 \x01(\x03R\brevision\"\x92\x01\n" +
 	"\x14ComputeStatsResponse\x120\n" +
 	"\bprogress\x18\x01 \x01(\v2\x14.tiecore.v1.ProgressR\bprogress\x12,\n" +
 	"\x05stats\x18\x02 \x01(\v2\x16.tiecore.v1.GraphStatsR\x05stats\x12\x1a\n" +
@@ -1172,44 +1565,53 @@ func file_tiecore_v1_queries_proto_rawDescGZIP() []byte {
 }
 
 var file_tiecore_v1_queries_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_tiecore_v1_queries_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_tiecore_v1_queries_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
 var file_tiecore_v1_queries_proto_goTypes = []any{
 	(Method)(0),                  // 0: tiecore.v1.Method
 	(*QueryRequest)(nil),         // 1: tiecore.v1.QueryRequest
 	(*QueryResponse)(nil),        // 2: tiecore.v1.QueryResponse
 	(*CoreSummary)(nil),          // 3: tiecore.v1.CoreSummary
 	(*CoreEdge)(nil),             // 4: tiecore.v1.CoreEdge
-	(*BitrussRequest)(nil),       // 5: tiecore.v1.BitrussRequest
-	(*BitrussResponse)(nil),      // 6: tiecore.v1.BitrussResponse
-	(*BitrussSummary)(nil),       // 7: tiecore.v1.BitrussSummary
-	(*BitrussEdge)(nil),          // 8: tiecore.v1.BitrussEdge
-	(*ComputeStatsRequest)(nil),  // 9: tiecore.v1.ComputeStatsRequest
-	(*ComputeStatsResponse)(nil), // 10: tiecore.v1.ComputeStatsResponse
-	(*GraphStats)(nil),           // 11: tiecore.v1.GraphStats
-	(*Progress)(nil),             // 12: tiecore.v1.Progress
-	(*LabelTables)(nil),          // 13: tiecore.v1.LabelTables
-	(*PackedEdges)(nil),          // 14: tiecore.v1.PackedEdges
+	(*QueryManyRequest)(nil),     // 5: tiecore.v1.QueryManyRequest
+	(*CoreQuery)(nil),            // 6: tiecore.v1.CoreQuery
+	(*QueryManyResponse)(nil),    // 7: tiecore.v1.QueryManyResponse
+	(*CorePiece)(nil),            // 8: tiecore.v1.CorePiece
+	(*BitrussRequest)(nil),       // 9: tiecore.v1.BitrussRequest
+	(*BitrussResponse)(nil),      // 10: tiecore.v1.BitrussResponse
+	(*BitrussSummary)(nil),       // 11: tiecore.v1.BitrussSummary
+	(*BitrussEdge)(nil),          // 12: tiecore.v1.BitrussEdge
+	(*ComputeStatsRequest)(nil),  // 13: tiecore.v1.ComputeStatsRequest
+	(*ComputeStatsResponse)(nil), // 14: tiecore.v1.ComputeStatsResponse
+	(*GraphStats)(nil),           // 15: tiecore.v1.GraphStats
+	(*Progress)(nil),             // 16: tiecore.v1.Progress
+	(*LabelTables)(nil),          // 17: tiecore.v1.LabelTables
+	(*PackedEdges)(nil),          // 18: tiecore.v1.PackedEdges
 }
 var file_tiecore_v1_queries_proto_depIdxs = []int32{
 	0,  // 0: tiecore.v1.QueryRequest.method:type_name -> tiecore.v1.Method
-	12, // 1: tiecore.v1.QueryResponse.progress:type_name -> tiecore.v1.Progress
+	16, // 1: tiecore.v1.QueryResponse.progress:type_name -> tiecore.v1.Progress
 	3,  // 2: tiecore.v1.QueryResponse.summary:type_name -> tiecore.v1.CoreSummary
 	4,  // 3: tiecore.v1.QueryResponse.edges:type_name -> tiecore.v1.CoreEdge
-	13, // 4: tiecore.v1.QueryResponse.labels:type_name -> tiecore.v1.LabelTables
-	14, // 5: tiecore.v1.QueryResponse.packed_edges:type_name -> tiecore.v1.PackedEdges
+	17, // 4: tiecore.v1.QueryResponse.labels:type_name -> tiecore.v1.LabelTables
+	18, // 5: tiecore.v1.QueryResponse.packed_edges:type_name -> tiecore.v1.PackedEdges
 	0,  // 6: tiecore.v1.CoreSummary.method:type_name -> tiecore.v1.Method
-	12, // 7: tiecore.v1.BitrussResponse.progress:type_name -> tiecore.v1.Progress
-	7,  // 8: tiecore.v1.BitrussResponse.summary:type_name -> tiecore.v1.BitrussSummary
-	8,  // 9: tiecore.v1.BitrussResponse.edges:type_name -> tiecore.v1.BitrussEdge
-	13, // 10: tiecore.v1.BitrussResponse.labels:type_name -> tiecore.v1.LabelTables
-	14, // 11: tiecore.v1.BitrussResponse.packed_edges:type_name -> tiecore.v1.PackedEdges
-	12, // 12: tiecore.v1.ComputeStatsResponse.progress:type_name -> tiecore.v1.Progress
-	11, // 13: tiecore.v1.ComputeStatsResponse.stats:type_name -> tiecore.v1.GraphStats
-	14, // [14:14] is the sub-list for method output_type
-	14, // [14:14] is the sub-list for method input_type
-	14, // [14:14] is the sub-list for extension type_name
-	14, // [14:14] is the sub-list for extension extendee
-	0,  // [0:14] is the sub-list for field type_name
+	6,  // 7: tiecore.v1.QueryManyRequest.queries:type_name -> tiecore.v1.CoreQuery
+	0,  // 8: tiecore.v1.QueryManyRequest.method:type_name -> tiecore.v1.Method
+	17, // 9: tiecore.v1.QueryManyResponse.labels:type_name -> tiecore.v1.LabelTables
+	8,  // 10: tiecore.v1.QueryManyResponse.cores:type_name -> tiecore.v1.CorePiece
+	3,  // 11: tiecore.v1.CorePiece.summary:type_name -> tiecore.v1.CoreSummary
+	16, // 12: tiecore.v1.BitrussResponse.progress:type_name -> tiecore.v1.Progress
+	11, // 13: tiecore.v1.BitrussResponse.summary:type_name -> tiecore.v1.BitrussSummary
+	12, // 14: tiecore.v1.BitrussResponse.edges:type_name -> tiecore.v1.BitrussEdge
+	17, // 15: tiecore.v1.BitrussResponse.labels:type_name -> tiecore.v1.LabelTables
+	18, // 16: tiecore.v1.BitrussResponse.packed_edges:type_name -> tiecore.v1.PackedEdges
+	16, // 17: tiecore.v1.ComputeStatsResponse.progress:type_name -> tiecore.v1.Progress
+	15, // 18: tiecore.v1.ComputeStatsResponse.stats:type_name -> tiecore.v1.GraphStats
+	19, // [19:19] is the sub-list for method output_type
+	19, // [19:19] is the sub-list for method input_type
+	19, // [19:19] is the sub-list for extension type_name
+	19, // [19:19] is the sub-list for extension extendee
+	0,  // [0:19] is the sub-list for field type_name
 }
 
 func init() { file_tiecore_v1_queries_proto_init() }
@@ -1225,7 +1627,7 @@ func file_tiecore_v1_queries_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tiecore_v1_queries_proto_rawDesc), len(file_tiecore_v1_queries_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   11,
+			NumMessages:   15,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

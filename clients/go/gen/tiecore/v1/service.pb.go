@@ -25,7 +25,7 @@ var File_tiecore_v1_service_proto protoreflect.FileDescriptor
 const file_tiecore_v1_service_proto_rawDesc = "" +
 	"\n" +
 	"\x18tiecore/v1/service.proto\x12\n" +
-	"tiecore.v1\x1a\x17tiecore/v1/graphs.proto\x1a\x18tiecore/v1/indexes.proto\x1a\x18tiecore/v1/queries.proto2\xac\x06\n" +
+	"tiecore.v1\x1a\x17tiecore/v1/graphs.proto\x1a\x18tiecore/v1/indexes.proto\x1a\x18tiecore/v1/queries.proto2\xfd\x06\n" +
 	"\x0eTiecoreService\x12P\n" +
 	"\vCreateGraph\x12\x1e.tiecore.v1.CreateGraphRequest\x1a\x1f.tiecore.v1.CreateGraphResponse(\x01\x12P\n" +
 	"\n" +
@@ -36,7 +36,8 @@ const file_tiecore_v1_service_proto_rawDesc = "" +
 	"ListLabels\x12\x1d.tiecore.v1.ListLabelsRequest\x1a\x1e.tiecore.v1.ListLabelsResponse\"\x03\x90\x02\x010\x01\x12M\n" +
 	"\n" +
 	"BuildIndex\x12\x1d.tiecore.v1.BuildIndexRequest\x1a\x1e.tiecore.v1.BuildIndexResponse0\x01\x12C\n" +
-	"\x05Query\x12\x18.tiecore.v1.QueryRequest\x1a\x19.tiecore.v1.QueryResponse\"\x03\x90\x02\x010\x01\x12>\n" +
+	"\x05Query\x12\x18.tiecore.v1.QueryRequest\x1a\x19.tiecore.v1.QueryResponse\"\x03\x90\x02\x010\x01\x12O\n" +
+	"\tQueryMany\x12\x1c.tiecore.v1.QueryManyRequest\x1a\x1d.tiecore.v1.QueryManyResponse\"\x03\x90\x02\x010\x01\x12>\n" +
 	"\x05Train\x12\x18.tiecore.v1.TrainRequest\x1a\x19.tiecore.v1.TrainResponse0\x01\x12X\n" +
 	"\fComputeStats\x12\x1f.tiecore.v1.ComputeStatsRequest\x1a .tiecore.v1.ComputeStatsResponse\"\x03\x90\x02\x010\x01\x12I\n" +
 	"\aBitruss\x12\x1a.tiecore.v1.BitrussRequest\x1a\x1b.tiecore.v1.BitrussResponse\"\x03\x90\x02\x010\x01BA\n" +
@@ -50,19 +51,21 @@ var file_tiecore_v1_service_proto_goTypes = []any{
 	(*ListLabelsRequest)(nil),     // 4: tiecore.v1.ListLabelsRequest
 	(*BuildIndexRequest)(nil),     // 5: tiecore.v1.BuildIndexRequest
 	(*QueryRequest)(nil),          // 6: tiecore.v1.QueryRequest
-	(*TrainRequest)(nil),          // 7: tiecore.v1.TrainRequest
-	(*ComputeStatsRequest)(nil),   // 8: tiecore.v1.ComputeStatsRequest
-	(*BitrussRequest)(nil),        // 9: tiecore.v1.BitrussRequest
-	(*CreateGraphResponse)(nil),   // 10: tiecore.v1.CreateGraphResponse
-	(*ListGraphsResponse)(nil),    // 11: tiecore.v1.ListGraphsResponse
-	(*DescribeGraphResponse)(nil), // 12: tiecore.v1.DescribeGraphResponse
-	(*DeleteGraphResponse)(nil),   // 13: tiecore.v1.DeleteGraphResponse
-	(*ListLabelsResponse)(nil),    // 14: tiecore.v1.ListLabelsResponse
-	(*BuildIndexResponse)(nil),    // 15: tiecore.v1.BuildIndexResponse
-	(*QueryResponse)(nil),         // 16: tiecore.v1.QueryResponse
-	(*TrainResponse)(nil),         // 17: tiecore.v1.TrainResponse
-	(*ComputeStatsResponse)(nil),  // 18: tiecore.v1.ComputeStatsResponse
-	(*BitrussResponse)(nil),       // 19: tiecore.v1.BitrussResponse
+	(*QueryManyRequest)(nil),      // 7: tiecore.v1.QueryManyRequest
+	(*TrainRequest)(nil),          // 8: tiecore.v1.TrainRequest
+	(*ComputeStatsRequest)(nil),   // 9: tiecore.v1.ComputeStatsRequest
+	(*BitrussRequest)(nil),        // 10: tiecore.v1.BitrussRequest
+	(*CreateGraphResponse)(nil),   // 11: tiecore.v1.CreateGraphResponse
+	(*ListGraphsResponse)(nil),    // 12: tiecore.v1.ListGraphsResponse
+	(*DescribeGraphResponse)(nil), // 13: tiecore.v1.DescribeGraphResponse
+	(*DeleteGraphResponse)(nil),   // 14: tiecore.v1.DeleteGraphResponse
+	(*ListLabelsResponse)(nil),    // 15: tiecore.v1.ListLabelsResponse
+	(*BuildIndexResponse)(nil),    // 16: tiecore.v1.BuildIndexResponse
+	(*QueryResponse)(nil),         // 17: tiecore.v1.QueryResponse
+	(*QueryManyResponse)(nil),     // 18: tiecore.v1.QueryManyResponse
+	(*TrainResponse)(nil),         // 19: tiecore.v1.TrainResponse
+	(*ComputeStatsResponse)(nil),  // 20: tiecore.v1.ComputeStatsResponse
+	(*BitrussResponse)(nil),       // 21: tiecore.v1.BitrussResponse
 }
 var file_tiecore_v1_service_proto_depIdxs = []int32{
 	0,  // 0: tiecore.v1.TiecoreService.CreateGraph:input_type -> tiecore.v1.CreateGraphRequest
@@ -72,21 +75,23 @@ var file_tiecore_v1_service_proto_depIdxs = []int32{
 	4,  // 4: tiecore.v1.TiecoreService.ListLabels:input_type -> tiecore.v1.ListLabelsRequest
 	5,  // 5: tiecore.v1.TiecoreService.BuildIndex:input_type -> tiecore.v1.BuildIndexRequest
 	6,  // 6: tiecore.v1.TiecoreService.Query:input_type -> tiecore.v1.QueryRequest
-	7,  // 7: tiecore.v1.TiecoreService.Train:input_type -> tiecore.v1.TrainRequest
-	8,  // 8: tiecore.v1.TiecoreService.ComputeStats:input_type -> tiecore.v1.ComputeStatsRequest
-	9,  // 9: tiecore.v1.TiecoreService.Bitruss:input_type -> tiecore.v1.BitrussRequest
-	10, // 10: tiecore.v1.TiecoreService.CreateGraph:output_type -> tiecore.v1.CreateGraphResponse
-	11, // 11: tiecore.v1.TiecoreService.ListGraphs:output_type -> tiecore.v1.ListGraphsResponse
-	12, // 12: tiecore.v1.TiecoreService.DescribeGraph:output_type -> tiecore.v1.DescribeGraphResponse
-	13, // 13: tiecore.v1.TiecoreService.DeleteGraph:output_type -> tiecore.v1.DeleteGraphResponse
-	14, // 14: tiecore.v1.TiecoreService.ListLabels:output_type -> tiecore.v1.ListLabelsResponse
-	15, // 15: tiecore.v1.TiecoreService.BuildIndex:output_type -> tiecore.v1.BuildIndexResponse
-	16, // 16: tiecore.v1.TiecoreService.Query:output_type -> tiecore.v1.QueryResponse
-	17, // 17: tiecore.v1.TiecoreService.Train:output_type -> tiecore.v1.TrainResponse
-	18, // 18: tiecore.v1.TiecoreService.ComputeStats:output_type -> tiecore.v1.ComputeStatsResponse
-	19, // 19: tiecore.v1.TiecoreService.Bitruss:output_type -> tiecore.v1.BitrussResponse
-	10, // [10:20] is the sub-list for method output_type
-	0,  // [0:10] is the sub-list for method input_type
+	7,  // 7: tiecore.v1.TiecoreService.QueryMany:input_type -> tiecore.v1.QueryManyRequest
+	8,  // 8: tiecore.v1.TiecoreService.Train:input_type -> tiecore.v1.TrainRequest
+	9,  // 9: tiecore.v1.TiecoreService.ComputeStats:input_type -> tiecore.v1.ComputeStatsRequest
+	10, // 10: tiecore.v1.TiecoreService.Bitruss:input_type -> tiecore.v1.BitrussRequest
+	11, // 11: tiecore.v1.TiecoreService.CreateGraph:output_type -> tiecore.v1.CreateGraphResponse
+	12, // 12: tiecore.v1.TiecoreService.ListGraphs:output_type -> tiecore.v1.ListGraphsResponse
+	13, // 13: tiecore.v1.TiecoreService.DescribeGraph:output_type -> tiecore.v1.DescribeGraphResponse
+	14, // 14: tiecore.v1.TiecoreService.DeleteGraph:output_type -> tiecore.v1.DeleteGraphResponse
+	15, // 15: tiecore.v1.TiecoreService.ListLabels:output_type -> tiecore.v1.ListLabelsResponse
+	16, // 16: tiecore.v1.TiecoreService.BuildIndex:output_type -> tiecore.v1.BuildIndexResponse
+	17, // 17: tiecore.v1.TiecoreService.Query:output_type -> tiecore.v1.QueryResponse
+	18, // 18: tiecore.v1.TiecoreService.QueryMany:output_type -> tiecore.v1.QueryManyResponse
+	19, // 19: tiecore.v1.TiecoreService.Train:output_type -> tiecore.v1.TrainResponse
+	20, // 20: tiecore.v1.TiecoreService.ComputeStats:output_type -> tiecore.v1.ComputeStatsResponse
+	21, // 21: tiecore.v1.TiecoreService.Bitruss:output_type -> tiecore.v1.BitrussResponse
+	11, // [11:22] is the sub-list for method output_type
+	0,  // [0:11] is the sub-list for method input_type
 	0,  // [0:0] is the sub-list for extension type_name
 	0,  // [0:0] is the sub-list for extension extendee
 	0,  // [0:0] is the sub-list for field type_name

@@ -26,6 +26,7 @@ const (
 	TiecoreService_ListLabels_FullMethodName    = "/tiecore.v1.TiecoreService/ListLabels"
 	TiecoreService_BuildIndex_FullMethodName    = "/tiecore.v1.TiecoreService/BuildIndex"
 	TiecoreService_Query_FullMethodName         = "/tiecore.v1.TiecoreService/Query"
+	TiecoreService_QueryMany_FullMethodName     = "/tiecore.v1.TiecoreService/QueryMany"
 	TiecoreService_Train_FullMethodName         = "/tiecore.v1.TiecoreService/Train"
 	TiecoreService_ComputeStats_FullMethodName  = "/tiecore.v1.TiecoreService/ComputeStats"
 	TiecoreService_Bitruss_FullMethodName       = "/tiecore.v1.TiecoreService/Bitruss"
@@ -59,6 +60,9 @@ type TiecoreServiceClient interface {
 	// Finds one (α,β)τ-core. Streams a summary, then the vertices, then the edges if asked for.
 	// A small answer is one message.
 	Query(ctx context.Context, in *QueryRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[QueryResponse], error)
+	// Finds many cores, all from one revision, and streams them in order, many to a message. If the
+	// stream breaks, ask for the rest with that revision.
+	QueryMany(ctx context.Context, in *QueryManyRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[QueryManyResponse], error)
 	// Trains the chooser of METHOD_HYBRID, building the 2D-indexes if they are missing. Streams
 	// progress and ends with the report.
 	Train(ctx context.Context, in *TrainRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[TrainResponse], error)
@@ -176,9 +180,28 @@ func (c *tiecoreServiceClient) Query(ctx context.Context, in *QueryRequest, opts
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type TiecoreService_QueryClient = grpc.ServerStreamingClient[QueryResponse]
 
+func (c *tiecoreServiceClient) QueryMany(ctx context.Context, in *QueryManyRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[QueryManyResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &TiecoreService_ServiceDesc.Streams[4], TiecoreService_QueryMany_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[QueryManyRequest, QueryManyResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type TiecoreService_QueryManyClient = grpc.ServerStreamingClient[QueryManyResponse]
+
 func (c *tiecoreServiceClient) Train(ctx context.Context, in *TrainRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[TrainResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &TiecoreService_ServiceDesc.Streams[4], TiecoreService_Train_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &TiecoreService_ServiceDesc.Streams[5], TiecoreService_Train_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -197,7 +220,7 @@ type TiecoreService_TrainClient = grpc.ServerStreamingClient[TrainResponse]
 
 func (c *tiecoreServiceClient) ComputeStats(ctx context.Context, in *ComputeStatsRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ComputeStatsResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &TiecoreService_ServiceDesc.Streams[5], TiecoreService_ComputeStats_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &TiecoreService_ServiceDesc.Streams[6], TiecoreService_ComputeStats_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -216,7 +239,7 @@ type TiecoreService_ComputeStatsClient = grpc.ServerStreamingClient[ComputeStats
 
 func (c *tiecoreServiceClient) Bitruss(ctx context.Context, in *BitrussRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[BitrussResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &TiecoreService_ServiceDesc.Streams[6], TiecoreService_Bitruss_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &TiecoreService_ServiceDesc.Streams[7], TiecoreService_Bitruss_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -261,6 +284,9 @@ type TiecoreServiceServer interface {
 	// Finds one (α,β)τ-core. Streams a summary, then the vertices, then the edges if asked for.
 	// A small answer is one message.
 	Query(*QueryRequest, grpc.ServerStreamingServer[QueryResponse]) error
+	// Finds many cores, all from one revision, and streams them in order, many to a message. If the
+	// stream breaks, ask for the rest with that revision.
+	QueryMany(*QueryManyRequest, grpc.ServerStreamingServer[QueryManyResponse]) error
 	// Trains the chooser of METHOD_HYBRID, building the 2D-indexes if they are missing. Streams
 	// progress and ends with the report.
 	Train(*TrainRequest, grpc.ServerStreamingServer[TrainResponse]) error
@@ -298,6 +324,9 @@ func (UnimplementedTiecoreServiceServer) BuildIndex(*BuildIndexRequest, grpc.Ser
 }
 func (UnimplementedTiecoreServiceServer) Query(*QueryRequest, grpc.ServerStreamingServer[QueryResponse]) error {
 	return status.Error(codes.Unimplemented, "method Query not implemented")
+}
+func (UnimplementedTiecoreServiceServer) QueryMany(*QueryManyRequest, grpc.ServerStreamingServer[QueryManyResponse]) error {
+	return status.Error(codes.Unimplemented, "method QueryMany not implemented")
 }
 func (UnimplementedTiecoreServiceServer) Train(*TrainRequest, grpc.ServerStreamingServer[TrainResponse]) error {
 	return status.Error(codes.Unimplemented, "method Train not implemented")
@@ -423,6 +452,17 @@ func _TiecoreService_Query_Handler(srv interface{}, stream grpc.ServerStream) er
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type TiecoreService_QueryServer = grpc.ServerStreamingServer[QueryResponse]
 
+func _TiecoreService_QueryMany_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(QueryManyRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(TiecoreServiceServer).QueryMany(m, &grpc.GenericServerStream[QueryManyRequest, QueryManyResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type TiecoreService_QueryManyServer = grpc.ServerStreamingServer[QueryManyResponse]
+
 func _TiecoreService_Train_Handler(srv interface{}, stream grpc.ServerStream) error {
 	m := new(TrainRequest)
 	if err := stream.RecvMsg(m); err != nil {
@@ -495,6 +535,11 @@ var TiecoreService_ServiceDesc = grpc.ServiceDesc{
 		{
 			StreamName:    "Query",
 			Handler:       _TiecoreService_Query_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "QueryMany",
+			Handler:       _TiecoreService_QueryMany_Handler,
 			ServerStreams: true,
 		},
 		{
