@@ -29,6 +29,12 @@ public final class TiecoreException extends RuntimeException {
         ErrorReason.ERROR_REASON_INVALID_ARGUMENT);
   }
 
+  static TiecoreException incomplete() {
+    return new TiecoreException(
+        Status.INTERNAL.withDescription("the answer ended early; is this a tiecore server?"),
+        ErrorReason.ERROR_REASON_UNSPECIFIED);
+  }
+
   /** Returns the typed form of what a generated stub throws. */
   public static TiecoreException from(Throwable failure) {
     Metadata trailers = Status.trailersFromThrowable(failure);
@@ -38,7 +44,13 @@ public final class TiecoreException extends RuntimeException {
             .filter(known -> known.name().equals(name))
             .findAny()
             .orElse(ErrorReason.ERROR_REASON_UNSPECIFIED);
-    return new TiecoreException(Status.fromThrowable(failure), reason);
+    Status status = Status.fromThrowable(failure);
+    if (status.getCode() == Status.Code.UNIMPLEMENTED) {
+      status =
+          status.withDescription(
+              "the server does not know this call; it is no tiecore server, or an older one");
+    }
+    return new TiecoreException(status, reason);
   }
 
   /** Returns the gRPC status code. */
