@@ -1,4 +1,4 @@
-"""Reads the conformance file, and judges a driver's outcomes by it."""
+"""Reads the conformance files, and judges a driver's outcomes by it."""
 
 import itertools
 import json
@@ -11,9 +11,15 @@ from google.protobuf import empty_pb2, json_format
 from tiecore.v1 import errors_pb2, graphs_pb2, indexes_pb2, insight_pb2, queries_pb2
 
 CLIENTS = Path(__file__).resolve().parents[2] / "clients"
-_FILE = json.loads((CLIENTS / "conformance" / "cases.json").read_text(encoding="utf-8"))
-CASES = _FILE["cases"]
+_FOLDER = CLIENTS / "conformance"
+_VALUES = json.loads((_FOLDER / "values.json").read_bytes())
+CASES = {
+    name: steps
+    for path in sorted(_FOLDER.glob("cases/*.json"))
+    for name, steps in json.loads(path.read_bytes()).items()
+}
 
+# The results that are messages, in whose JSON form an enum may be a name or a number.
 _RESULTS = {
     "upload": graphs_pb2.CreateGraphResponse,
     "uploadFile": graphs_pb2.CreateGraphResponse,
@@ -23,7 +29,7 @@ _RESULTS = {
     "queryStream": queries_pb2.QueryResponse,
     "describe": graphs_pb2.GraphInfo,
     "graphs": graphs_pb2.ListGraphsResponse,
-    "locate": insight_pb2.Standing,
+    "locateByStub": insight_pb2.Standing,
     "delete": empty_pb2.Empty,
 }
 _CODES = {code.value[0]: code.name for code in grpc.StatusCode}
@@ -40,8 +46,9 @@ def _random(vertices, density):
 
 
 _MACROS = {
-    "$value": lambda name: expand(_FILE["values"][name]),
+    "$value": lambda name: expand(_VALUES[name]),
     "$join": lambda lists: list(itertools.chain(*lists)),
+    "$times": lambda repeated: repeated[0] * [repeated[1]],
     "$labels": lambda size: [f"é{i}".ljust(size["length"], "x") for i in range(size["count"])],
     "$biclique": lambda sides: _biclique(*sides),
     "$random": lambda shape: _random(**shape),
@@ -49,12 +56,12 @@ _MACROS = {
 }
 
 
-def expand(value):
+def expand(value, revision=None):
     if isinstance(value, list):
-        return list(map(expand, value))
+        return [expand(item, revision) for item in value]
     if not isinstance(value, dict):
-        return value
-    parts = {name: expand(part) for name, part in value.items()}
+        return revision if value == "$revision" else value
+    parts = {name: expand(part, revision) for name, part in value.items()}
     return next((_MACROS[name](parts[name]) for name in parts if name in _MACROS), parts)
 
 
@@ -79,21 +86,37 @@ def _judge_failure(step, outcome):
 
 def _judge_result(step, outcome):
     assert "result" in outcome, outcome
-    message = json_format.ParseDict(outcome["result"], _RESULTS[step["call"]]())
-    result = json_format.MessageToDict(message, always_print_fields_with_no_presence=True)
-    for name, expected in step.get("result", {}).items():
-        found, wanted = _comparable(result[name], expected), _comparable(expected, expected)
-        same = found == wanted
-        assert same, f"{step['call']} gave {name} {str(found)[:300]}, not {str(wanted)[:300]}"
-    assert set(step.get("filled", ())) <= set(json_format.MessageToDict(message))
+    result = outcome["result"]
+    if step["call"] in _RESULTS:
+        message = json_format.ParseDict(result, _RESULTS[step["call"]]())
+        result = json_format.MessageToDict(message, always_print_fields_with_no_presence=True)
+    _compare(result, step.get("result", {}), step["call"], tuple(step.get("ordered", ())))
+    for name in step.get("filled", ()):
+        assert result[name] not in ("0", "", [], {}), f"{step['call']} left {name} empty"
     assert outcome["progress"] or not step.get("progress"), "no progress was reported"
     return result
 
 
+def _compare(found, wanted, path, ordered):
+    if isinstance(wanted, dict):
+        for name, part in wanted.items():
+            _compare(found.get(name), part, f"{path}.{name}", ordered)
+    elif isinstance(wanted, list) and path.endswith(ordered):
+        assert len(found) == len(wanted), f"{path} has {len(found)} items, not {len(wanted)}"
+        for at, pair in enumerate(zip(found, wanted, strict=True)):
+            _compare(*pair, f"{path}[{at}]", ordered)
+    else:
+        found, wanted = _comparable(found, wanted), _comparable(wanted, wanted)
+        same = found == wanted
+        assert same, f"{path} is {str(found)[:300]}, not {str(wanted)[:300]}"
+
+
 def _comparable(value, shape):
-    """The fields that `shape` has, with lists in one order and 64-bit integers as text."""
-    if isinstance(value, dict):
+    """The fields that `shape` has, with lists in one order and numbers as text, to 6 places."""
+    if isinstance(value, dict) and shape:
         return {name: _comparable(value.get(name), shape[name]) for name in sorted(shape)}
     if isinstance(value, list) and shape:
         return sorted((_comparable(item, shape[0]) for item in value), key=str)
-    return str(value) if type(value) is int else value
+    if type(value) in (int, float):
+        return str(round(value, 6)).removesuffix(".0")
+    return value

@@ -2,16 +2,19 @@
 
 import contextlib
 import io
+import re
 import threading
+import warnings
 
 import grpc
-from google.protobuf.json_format import MessageToDict, ParseDict
 
 import tiecore
+from tests.conformance import python_results
 from tiecore.core import errors
-from tiecore.v1 import errors_pb2, indexes_pb2, queries_pb2
-from tiecore.v1.convert import records
+from tiecore.v1 import errors_pb2
 from tiecore.v1.convert.status import status_of
+
+_ENUM_PREFIX = re.compile(r"^(INDEX_KIND|METHOD|LAYER|RANK|TIES)_")
 
 
 class _Broken(io.BytesIO):
@@ -24,7 +27,7 @@ class _Broken(io.BytesIO):
 class PythonDriver:
     def __init__(self):
         self._clients = contextlib.ExitStack()
-        self._last_core = None
+        self._changes = None
 
     def close(self):
         self._clients.close()
@@ -44,7 +47,7 @@ class PythonDriver:
             tls_ca=step["ca"],
             timeout=step["timeoutMillis"] / 1000,
         )
-        self._clients.enter_context(client)  # A core needs its client for as long as it lives.
+        self._clients.enter_context(client)  # A watch needs its client for as long as it lives.
         stop, reports = threading.Event(), []
 
         def on_progress(progress):
@@ -55,65 +58,67 @@ class PythonDriver:
         result = self._perform(client, step, {"progress": on_progress, "cancel": stop})
         return {"result": result, "progress": len(reports)}
 
-    def _perform(self, client, step, watch):
-        request = step["request"]
-        match step["call"]:
-            case "upload" | "uploadFile":
-                options = {"replace": request.get("replace", False), **request.get("file", {})}
-                graph = client.upload(request["name"], _source(step), quiet=True, **options)
-                return {"graph": _info(graph.describe())}
-            case "buildIndex":
-                kind = records.kind_name(ParseDict(request, indexes_pb2.BuildIndexRequest()).kind)
-                index = client.graph(request["graph"]).build_index(kind, **watch)
-                return MessageToDict(records.encode_index(index))
-            case "train":
-                bounds = {"seed": request["seed"], "max_queries": request["maxQueries"]}
-                report = client.graph(request["graph"]).train(**bounds, **watch)
-                return MessageToDict(records.encode_training(report))
-            case "query" | "queryStream":
-                return self._query(client, ParseDict(request, queries_pb2.QueryRequest()))
-            case "locate":
-                layer = request["layer"].removeprefix("LAYER_").lower()
-                asked = request["label"], layer, request["alpha"], request["beta"]
-                found = client.graph(request["graph"]).locate(*asked)
-                return {"tauMax": found.tau_max, "inside": found.inside}
-            case "describe":
-                return _info(client.graph(request["graph"]).describe())
+    def _perform(self, client, step, hooks):
+        call, arguments = _snake(step["call"]), _arguments(step["request"])
+        match call:
+            case "upload" | "upload_file" | "upload_files":
+                return _upload(client, step, **arguments)
             case "graphs":
-                return {"graphs": list(map(_info, client.graphs()))}
+                return {"graphs": list(map(python_results.describe, client.graphs()))}
             case "delete":
-                client.delete(request["graph"])
+                client.delete(arguments["graph"])
                 return {}
-        raise ValueError(f"unknown call {step['call']}")
-
-    def _query(self, client, request):
-        graph = client.graph(request.graph)
-        if not request.revision:  # In Python, it is a core that holds on to its revision.
-            asked = request.alpha, request.beta, request.tau, records.method_name(request.method)
-            self._last_core = graph.query(*asked)
-        core = self._last_core
-        summary = {
-            "revision": graph.describe().revision,
-            "upperCount": len(core.upper),
-            "lowerCount": len(core.lower),
-            "method": records.METHOD_NUMBERS[core.method],
-            "edgeCount": core.edge_count,
-        }
-        edges = [edge._asdict() for edge in core.edges()] if request.with_edges else []
-        vertices = {"upper": core.upper.tolist(), "lower": core.lower.tolist()}
-        return {"summary": summary, **vertices, "edges": edges}
-
-
-def _source(step):
-    if step["call"] == "upload":
-        edges = step["request"]["edges"]
-        return tiecore.Graph.from_edges([e["upper"] for e in edges], [e["lower"] for e in edges])
-    return (_Broken if step["breakOff"] else io.BytesIO)(step["text"].encode())
+            case "next_change":
+                return python_results.change(next(self._changes))
+        graph = client.graph(arguments.pop("graph"))
+        if "revision" in arguments:
+            graph = graph.at(arguments.pop("revision"))
+        with_edges = arguments.pop("with_edges", False)
+        match call:
+            case "describe":
+                return python_results.describe(graph.describe())
+            case "query" | "query_stream":
+                return python_results.core(graph.query(**arguments), with_edges)
+            case "query_many":
+                cores = graph.query_many([tuple(one.values()) for one in arguments["queries"]])
+                taken = [next(iter(cores))] if step["cancel"] else cores
+                return {"cores": [python_results.core(core, with_edges) for core in taken]}
+            case "update":
+                for name in {"add", "remove"} & set(arguments):
+                    arguments[name] = [(edge["upper"], edge["lower"]) for edge in arguments[name]]
+                return python_results.update(graph.update(**arguments))
+            case "watch":
+                self._changes = iter(self._clients.enter_context(graph.watch(**arguments)))
+                return python_results.change(next(self._changes))
+        return getattr(python_results, call)(getattr(graph, call)(**arguments, **hooks))
 
 
-def _info(info):
-    counts = {"upperCount": info.upper, "lowerCount": info.lower, "edgeCount": info.edges}
-    return {"name": info.name, "trained": info.trained, **counts}
+def _snake(name):
+    return re.sub("[A-Z]", lambda capital: "_" + capital[0].lower(), name)
+
+
+def _arguments(request):
+    """A request's fields as keyword arguments, with enums in the library's words."""
+    arguments = {_snake(name): value for name, value in request.items()}
+    for name in {"kind", "method", "layer", "rank", "ties"} & set(arguments):
+        arguments[name] = _ENUM_PREFIX.sub("", arguments[name]).lower()
+    return arguments
+
+
+def _upload(client, step, name, replace=False, edges=None, file=None):
+    options = _arguments(file or {})
+    if "names" in options:
+        options["names"] = {one["column"]: one["names"] for one in options["names"]}
+    if edges:
+        source = tiecore.Graph.from_edges([e["upper"] for e in edges], [e["lower"] for e in edges])
+    else:
+        source = step["files"] or (_Broken if step["breakOff"] else io.BytesIO)(
+            step["text"].encode()
+        )
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        graph = client.upload(name, source, replace=replace, quiet=True, **options)
+    notes = [str(one.message) for one in caught if one.category is errors.ReadWarning]
+    return {"graph": python_results.describe(graph.describe()), "notes": notes}
 
 
 def _failure(error):

@@ -1,6 +1,7 @@
-"""Runs clients/conformance/cases.json against real servers, with TLS and tokens.
+"""Runs clients/conformance/cases against real servers, with TLS and tokens.
 
 Only Python takes part, unless TIECORE_LANGUAGES names others, which must have been built.
+Their examples run in TIECORE_PROJECT, if that names a project made from a packed package.
 """
 
 import contextlib
@@ -15,11 +16,12 @@ import pytest
 
 from tests.conformance.cases import CASES, CLIENTS, expand, judge
 from tests.conformance.python_driver import PythonDriver
+from tests.conformance.relay import Relay
 from tests.server.test_access import self_signed
 from tests.servers import ServerProcess
 
 _CLASSES = os.pathsep.join(["target/classes", "target/test-classes", "target/dependency/*"])
-_JAVA = ["java", "-XX:TieredStopAtLevel=1", "-cp", _CLASSES]
+_JAVA = ["java", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-cp", _CLASSES]
 DRIVERS = {
     "go": ["bin/conformance"],
     "typescript": ["node", "dist/conformance/driver.js"],
@@ -88,24 +90,49 @@ def driver(language):
             process.kill()
 
 
+@pytest.fixture
+def relay(roles):
+    with Relay(roles["admin"]["address"]) as running:
+        yield running
+
+
 @pytest.mark.parametrize("case", CASES)
-def test_case(case, driver, roles):
+def test_case(case, language, driver, roles, relay, tmp_path):
+    roles = {**roles, "relayed": {**roles["admin"], "address": relay.address}}
     revision = None
-    for step in expand(CASES[case]):
+    for written in CASES[case]:
+        if language not in written.get("only", [language]) or language in written.get("except", ()):
+            continue
+        step = expand(written, revision)
         sent = {name: step.get(name, default) for name, default in _DEFAULTS.items()}
-        if step.get("sameRevision"):
-            sent["request"] = {**sent["request"], "revision": revision}
+        sent["files"] = [
+            _write(tmp_path / name, text) for name, text in step.get("files", {}).items()
+        ]
+        relay.cut(step.get("cuts", 0), step.get("cutAfterBytes", 2_000_000))
+        if "relay" in step:
+            relay.turn(step["relay"])
         outcome = driver({"call": step["call"], **sent, **roles[step.get("as", "admin")]})
-        if (result := judge(step, outcome)) and "summary" in result:
-            revision = result["summary"]["revision"]
+        result = judge(step, outcome)
+        if "cuts" in step:  # A repeat can fall on the dying connection, and so meet no cut.
+            spare = step["cuts"] - 1 if "code" in step else 0
+            assert relay.cuts.left <= spare, "the call met too few cuts"
+        if step.get("remember"):
+            revision = int(result.get("summary", result.get("graph", result))["revision"])
+
+
+def _write(path, text):
+    path.write_text(text, encoding="utf-8")
+    return str(path)
 
 
 def test_example(language, roles):
     admin = roles["admin"]
     names = {"TIECORE_SERVER": "address", "TIECORE_TOKEN": "token", "TIECORE_TLS_CA": "ca"}
     env = {**os.environ, **{name: admin[part] for name, part in names.items()}}
+    project = os.environ.get("TIECORE_PROJECT", CLIENTS / language)
     printed = subprocess.check_output(
-        EXAMPLES[language], cwd=CLIENTS / language, env=env, text=True, timeout=120
+        EXAMPLES[language], cwd=project, env=env, text=True, timeout=120
     )
     found = [sorted(line.split()) for line in printed.splitlines()]
-    assert found == [["ann", "bob", "customers:"], ["jam", "products:", "tea"]]
+    assert found[:2] == [["ann", "bob", "customers:"], ["jam", "products:", "tea"]]
+    assert language == "python" or found[2:] == [["cy", "joined:"]]
