@@ -125,6 +125,20 @@ def test_rows_of_a_pipe_are_fed_before_it_ends():
         feeding.join(60)
 
 
+def test_a_feed_outlasts_a_lost_answer(monkeypatch):
+    graph, update, calls = graph_of([]), tiecore.Graph.update, []
+
+    def lose_the_first(*arguments):
+        calls.append(update(*arguments))
+        if len(calls) == 1:
+            raise tiecore.UnavailableError("the connection broke")
+        return calls[-1]
+
+    monkeypatch.setattr(tiecore.Graph, "update", lose_the_first)
+    assert tiecore.feed(graph, LOG.encode(), header=True).revision == 3
+    assert graph.edge_count == 5
+
+
 def test_steps_start_at_midnight_in_the_time_zone():
     log = b"who,what,at\nann,jam,2024-05-01T23:30\nbob,jam,2024-05-01T22:30:00Z\n"
     changes = list(tiecore.replay(log, 1, 1, 0, time="at", time_zone="+02:00"))

@@ -5,7 +5,7 @@ import time as clock
 import warnings
 from collections.abc import Callable, Iterator
 from datetime import timedelta
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -19,14 +19,25 @@ from tiecore.core.parameters import Triple, check_query
 from tiecore.core.reading.read_options import Column, ReadOptions
 from tiecore.core.reading.streaming import TimedRows, is_pipe, timed_rows
 from tiecore.core.reading.times import parse_duration, time_zone
+from tiecore.core.results import Core
 from tiecore.core.results.changes import FeedReport, TimedChange, Update
-from tiecore.core.view import View
 
 Duration = str | timedelta
 
 _DAY = parse_duration("1d")
 _ROWS_AT_ONCE = 1 << 16
 _SECONDS_OF_RETRIES = 60
+
+
+class Changing(Protocol):
+    """A `Graph` or a `RemoteGraph`."""
+
+    @property
+    def revision(self) -> int: ...
+    @property
+    def edge_count(self) -> int: ...
+    def query(self, alpha: int, beta: int, tau: int) -> Core: ...
+    def update(self, add: Any, remove: Any) -> Update: ...
 
 
 class Log:
@@ -50,7 +61,7 @@ class Log:
             )
         if hasattr(source, "__arrow_c_stream__"):
             source, options = _as_file(source), {"keep_types": True, **options}
-        self._source, self._options, self._job = source, ReadOptions(**options), Job(None, cancel)
+        self._source, self._options, self.job = source, ReadOptions(**options), Job(None, cancel)
         self.length = None if window is None else parse_duration(window)
         self.step = None if step is None else parse_duration(step)
         self.zone, self.on_note = time_zone(self._options.time_zone), on_note
@@ -59,7 +70,7 @@ class Log:
     def slides(self, window: Window, present: list[Pair] | None = None) -> Iterator[Slide]:
         """Slide a window over the rows. It starts with the edges `present`, which are text."""
         is_arriving, as_text = is_pipe(self._source), bool(present)
-        batches = timed_rows(self._source, self._options, self._job, self.on_note)
+        batches = timed_rows(self._source, self._options, self.job, self.on_note)
         for rows in batches if is_arriving else _in_order(list(batches)):
             times = [0] * len(rows.upper) if rows.times is None else rows.times.tolist()
             if present:
@@ -69,9 +80,9 @@ class Log:
                 end.cast(pa.large_string()) if as_text else end for end in (rows.upper, rows.lower)
             )
             for slide in window.take(zip(*(end.to_pylist() for end in ends), strict=True), times):
-                self._job.check()
+                self.job.check()
                 yield slide
-            self._job.check()
+            self.job.check()
             if is_arriving and self.step is None:
                 yield from window.flush()
         yield from window.flush()
@@ -172,7 +183,7 @@ def replayed(log: Log, query: Triple) -> Iterator[TimedChange]:
         for at, slide in enumerate(log.slides(Window(log.length, log.step, log.zone))):
             edge_count = graph.update(slide.add, slide.remove).edge_count
             yield TimedChange(
-                **vars(next(changes)) | {"reset": at == 0},
+                **vars(dataclasses.replace(next(changes), reset=at == 0)),
                 since=None if log.length is None else moment_of(slide.end - log.length, log.zone),
                 until=moment_of(slide.end, log.zone) if log.is_timed else None,
                 edge_count=edge_count,
@@ -180,7 +191,7 @@ def replayed(log: Log, query: Triple) -> Iterator[TimedChange]:
 
 
 def feed(
-    graph: View,
+    graph: Changing,
     source: Any,
     *,
     time: Column | None = None,
@@ -220,20 +231,22 @@ def feed(
         >>> tiecore.feed(graph, log, time="day", window="3d").added, graph.upper
         (2, ['bob', 'cy'])
     """
-    if not isinstance(graph, View):
-        raise InvalidArgumentError(f"feed needs a graph and then a log, not {type(graph).__name__}")
+    if not isinstance(getattr(graph, "revision", None), int):
+        raise InvalidArgumentError(
+            f"feed needs a Graph or a RemoteGraph and then a log, not {type(graph).__name__}"
+        )
     log = Log(source, {"time": time, **options}, window, step, _warn, cancel)
     return fed(graph, log, on_update)
 
 
-def fed(graph: View, log: Log, on_update: Callable[[Update], None] | None = None) -> FeedReport:
-    window, present = Window(log.length, log.step, log.zone), []
+def fed(graph: Changing, log: Log, on_update: Callable[[Update], None] | None = None) -> FeedReport:
+    window, present = Window(log.length, log.step, log.zone), list[Pair]()
     revision, updates, added, removed = graph.revision, 0, 0, 0
     if log.length is not None and graph.edge_count:
         edges = graph.query(1, 1, 0).edges()
         present = list(zip(map(str, edges.upper), map(str, edges.lower), strict=True))
     for slide in log.slides(window, present):
-        update = _persistently(graph, slide)
+        update = _persistently(graph, slide, log.job)
         revision, updates = update.revision, updates + 1
         added, removed = added + update.added, removed + update.removed
         if on_update is not None:
@@ -241,7 +254,7 @@ def fed(graph: View, log: Log, on_update: Callable[[Update], None] | None = None
     return FeedReport(revision, updates, added, removed, window.rows, window.late, window.dropped)
 
 
-def _persistently(graph: View, slide: Slide) -> Update:
+def _persistently(graph: Changing, slide: Slide, job: Job) -> Update:
     """An update that took effect though its answer was lost changes nothing the second time."""
     deadline = clock.monotonic() + _SECONDS_OF_RETRIES
     while True:
@@ -250,4 +263,5 @@ def _persistently(graph: View, slide: Slide) -> Update:
         except UnavailableError:
             if clock.monotonic() > deadline:
                 raise
+            job.check()
             clock.sleep(0.5)

@@ -1,7 +1,7 @@
 """The pairs of one update, checked and packed."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -13,7 +13,7 @@ from tiecore.core.kernels.adjacency import MOST_EDGES
 from tiecore.core.live.keys import Keys
 from tiecore.core.live.packing import TEXT, add_column, texts_of
 
-Column = list[Any] | pa.Array
+Column: TypeAlias = list[Any] | pa.Array
 
 _TITLES = (
     "the upper end of `add`",

@@ -101,7 +101,7 @@ class Mark:
 
     def snapshot(self) -> Snapshot:
         """The snapshot that is in use, or else a new one."""
-        found = self._snapshot and self._snapshot()
+        found = None if self._snapshot is None else self._snapshot()
         if found is None:
             numbering = Numbering(self)
             found = Snapshot(
