@@ -43,6 +43,16 @@ class View(ABC):
 
     _is_pinned = False
 
+    @property
+    @abstractmethod
+    def revision(self) -> int:
+        """The number of the present revision."""
+
+    @property
+    @abstractmethod
+    def edge_count(self) -> int:
+        """The number of distinct edges."""
+
     @abstractmethod
     def _answer(
         self, work: Work[R], progress: OnProgress | None, cancel: Cancel | None, **arguments: Any

@@ -102,13 +102,13 @@ def encode_labels(
     for (layer, table), change in zip(tables.items(), changes or (None, None), strict=True):
         dropped, first = change or (np.empty(0, np.int32), 0)
         for span in spans(len(dropped), _ID.itemsize):
-            yield LabelTables(**same, **{f"{layer}_dropped": pack(dropped[span])})
+            yield LabelTables(**same | {f"{layer}_dropped": pack(dropped[span])})
         texts = {layer: TextTable(table.values[first:]) if first else text_of(table)}
         if table.names is not None:
             texts[f"{layer}_names"] = TextTable(table.names[first:])
         ids = np.arange(len(table) - first, dtype=np.int32)
         for span in weighted_spans(np.sum([text.sizes(ids) for text in texts.values()], axis=0)):
-            yield LabelTables(**same, **{key: text.pick(ids[span]) for key, text in texts.items()})
+            yield LabelTables(**same | {key: text.pick(ids[span]) for key, text in texts.items()})
 
 
 def decode_labels(
