@@ -10,6 +10,10 @@ ctypedef int64_t i64
 ctypedef uint64_t u64
 ctypedef uint8_t flag
 
+cdef enum:
+    # The unit of cost is a step of a two-hop walk. Setting an arc up for a count takes this many.
+    STEPS_PER_ARC = 8
+
 cdef extern from *:
     """
     #if defined(_MSC_VER)

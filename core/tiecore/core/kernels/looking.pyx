@@ -1,0 +1,169 @@
+"""Settling a query by looking at its undecided vertices alone."""
+
+import numpy as np
+
+from tiecore.core.kernels.common cimport STEPS_PER_ARC, i32, i64, prefetch
+from tiecore.core.kernels.polling cimport Poller, spend
+from tiecore.core.kernels.promises cimport PADDING, LazyPeeler, charge, cut, key_bound, side_of
+from tiecore.core.kernels.vectors cimport add_at, weight_above
+
+cdef enum:
+    WHOLE = 1 << 10     # a depth is the share of each list that a walk takes, in parts of this
+    LEAST_WALKED = 6    # of any list
+    CAUTION = 2         # a glance aims at this many times the support that it must show
+    LOOK_AHEAD = 4
+
+
+cdef class LookPeeler(LazyPeeler):
+    """Stores no support: a look is a two-hop walk. Vertices without a slot stay as they are.
+
+    A vertex whose key was far above the level is first given a glance, over the highest vertices
+    of each list only. Those hold most of its butterflies, and a lower bound is enough to keep it.
+    """
+
+    cdef const i32[::1] support  # per arc, an upper bound
+    cdef i32[::1] standing       # per vertex, its weight, or 0 once it has left
+    cdef i32[::1] depth          # per slot, for its next look
+    cdef i32[::1] common         # per vertex, the neighbours that it shares with the one looked at
+    cdef i32[::1] walked_from    # per arc of that one, where the walk enters the neighbour's list
+    cdef i64 steps_left
+
+    def __init__(self, graph, support, standing, sides, bounds, Poller poller):
+        LazyPeeler.__init__(self, graph, sides, bounds, poller)
+        self.support, self.standing = support, standing
+        self.depth = np.empty(self.first[2], np.int32)
+        self.common = np.zeros(graph.size, np.int32)
+        self.walked_from = np.empty(self.ties.shape[0], np.int32)
+
+    def plan(self, i64 budget):
+        """The steps of a first look at each vertex, or any figure above `budget`.
+
+        Call it before `climb`, which declines to go on after twice the budget.
+        """
+        cdef i32 x, key
+        cdef i64 steps = 0
+        self.steps_left = 2 * budget
+        with nogil:
+            for x in range(self.first[2]):
+                if self.vertex[x] >= 0 and steps <= budget:
+                    key = self.old_key(x)
+                    self.depth[x] = WHOLE
+                    if key // (3 * CAUTION) > self.level:
+                        self.depth[x] = <i64>WHOLE * CAUTION * (self.level + 1) // key
+                    steps += self.enter_lists(x)
+        return steps
+
+    cdef i32 old_key(self, i32 x) noexcept nogil:
+        """About x's key by the old supports, or 0 if even they do not keep it."""
+        cdef i32 k, count = 0, vertex = self.vertex[x], need = self.need[side_of(self, x)]
+        for k in range(self.start[vertex], self.start[vertex + 1]):
+            self.ties[count], self.tie_weight[count] = self.support[k], self.standing[self.to[k]]
+            count += self.tie_weight[count] > 0
+        for k in range(PADDING):
+            self.ties[count + k] = 0
+        if weight_above(&self.ties[0], &self.tie_weight[0], (count + 7) // 8, self.level) < need:
+            return 0
+        return key_bound(&self.ties[0], &self.tie_weight[0], count, need, self.level)
+
+    cdef i64 enter_lists(self, i32 x) noexcept nogil:
+        """Fill `walked_from` for x's depth, and return the steps of that walk."""
+        cdef i32 k, middle, length, first = self.start[self.vertex[x]]
+        cdef i64 steps = 0, depth = self.depth[x]
+        for k in range(first, self.start[self.vertex[x] + 1]):
+            middle, length = self.to[k], 0
+            if self.standing[middle] and self.support[k]:
+                length = self.start[middle + 1] - self.start[middle]
+                length = min(length, LEAST_WALKED + length * depth // WHOLE)
+                steps += length + STEPS_PER_ARC
+            self.walked_from[k - first] = self.start[middle + 1] - length
+        return steps
+
+    cdef int look(self, i32 x) except -1 nogil:
+        cdef i32 vertex = self.vertex[x]
+        cdef bint holds = False, is_whole = False
+        cdef i64 steps
+        self.standing[vertex] = 0  # No walk counts x itself.
+        while not (holds or is_whole):
+            steps, is_whole = self.enter_lists(x), self.depth[x] == WHOLE
+            self.gather(vertex)
+            holds = self.promise_on_walk(x)
+            if is_whole and not holds:
+                self.doom(x)
+                self.charge_others(x)
+            self.clear(vertex)
+            self.depth[x] = WHOLE
+            self.steps_left -= steps
+            spend(self.poller, steps)
+        self.standing[vertex] = self.weight[x] * holds
+        return 0
+
+    cdef int withdraw(self) except -1 nogil:
+        """The look that dooms a vertex has its walk at hand, and has charged the others."""
+        return self.steps_left > 0
+
+    cdef void gather(self, i32 vertex) noexcept nogil:
+        cdef i32 i, middle, entry, first = self.start[vertex]
+        cdef i32 count = self.start[vertex + 1] - first
+        cdef const i32* to = &self.to[0]
+        for i in range(count):
+            prefetch(to + self.walked_from[min(i + LOOK_AHEAD, count - 1)])
+            middle, entry = to[first + i], self.walked_from[i]
+            add_at(
+                &self.common[0], to + entry, self.start[middle + 1] - entry, self.standing[middle]
+            )
+
+    cdef void clear(self, i32 vertex) noexcept nogil:
+        cdef i32 i, j, first = self.start[vertex], count = self.start[vertex + 1] - first
+        cdef i64 steps = 0
+        for i in range(count):
+            steps += self.start[self.to[first + i] + 1] - self.walked_from[i]
+        if steps * STEPS_PER_ARC > self.common.shape[0]:
+            self.common[:] = 0
+            return
+        for i in range(count):
+            for j in range(self.walked_from[i], self.start[self.to[first + i] + 1]):
+                self.common[self.to[j]] = 0
+
+    cdef bint promise_on_walk(self, i32 x) noexcept nogil:
+        """Work out x's supports from the highest neighbour down, until it has ties to spare."""
+        cdef i32 i, j, y, middle, support, count = 0, vertex = self.vertex[x]
+        cdef i32 first = self.start[vertex], need = self.need[side_of(self, x)]
+        cdef i64 missing = <i64>need + need // 4 + 1
+        cdef i32 among_twins = (self.weight[x] - 1) * max(self.common[vertex] - 1, 0)
+        for i in range(self.start[vertex + 1] - first - 1, -1, -1):
+            middle = self.to[first + i]
+            if self.standing[middle] and self.support[first + i] > self.level:
+                support = among_twins
+                for j in range(self.walked_from[i], self.start[middle + 1]):
+                    y = self.to[j]
+                    support += self.standing[y] * (self.common[y] - 1)
+                self.ties[count], self.tie_weight[count] = support, self.standing[middle]
+                count += 1
+                missing -= self.standing[middle] * (support > self.level)
+                if missing <= 0:
+                    break
+        return self.promise(x, count)
+
+    cdef void charge_others(self, i32 x) noexcept nogil:
+        cdef i32 j, k, y, middle, most, own = self.weight[x], vertex = self.vertex[x]
+        cdef int side = side_of(self, x)
+        self.common[vertex] = 0
+        for k in range(self.start[vertex], self.start[vertex + 1]):
+            middle = self.to[k]
+            if self.slot_of[middle] >= 0 and self.standing[middle] and self.support[k]:
+                most = 1
+                for j in range(self.start[middle], self.start[middle + 1]):
+                    most = max(most, self.common[self.to[j]] * (self.standing[self.to[j]] > 0))
+                cut(self, self.slot_of[middle], own * (self.support[k] > self.level))
+                charge(self, self.slot_of[middle], own * (most - 1))
+        if self.first[side + 1] - self.first[side] < self.enter_lists(x):
+            for y in range(self.first[side], self.first[side + 1]):
+                if self.vertex[y] >= 0:
+                    charge(self, y, own * max(self.common[self.vertex[y]] - 1, 0))
+            return
+        for k in range(self.start[vertex], self.start[vertex + 1]):
+            for j in range(self.walked_from[k - self.start[vertex]], self.start[self.to[k] + 1]):
+                y = self.to[j]
+                if self.common[y] > 1 and self.slot_of[y] >= 0:
+                    charge(self, self.slot_of[y], own * (self.common[y] - 1))
+                self.common[y] = 0

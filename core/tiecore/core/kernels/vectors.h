@@ -1,0 +1,120 @@
+/* The innermost loops of the dense kernels, as plain C that compilers turn into vector code.
+   vectors.pxd says what each does. Where the loader can choose, each is also built for AVX2. */
+#ifndef TIECORE_VECTORS_H
+#define TIECORE_VECTORS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__x86_64__) && defined(__GLIBC__) && (__GNUC__ >= 6 || __clang_major__ >= 14)
+#define TIECORE_LOOP static __attribute__((target_clones("avx2", "default"), unused))
+#else
+#define TIECORE_LOOP static inline
+#endif
+
+static inline int32_t tiecore_min(int32_t a, int32_t b) { return a < b ? a : b; }
+static inline int32_t tiecore_max(int32_t a, int32_t b) { return a > b ? a : b; }
+
+/* Compilers know this form, and use the processor's own instruction where it has one. */
+static inline int tiecore_bit_count(uint64_t word) {
+    word -= (word >> 1) & 0x5555555555555555ULL;
+    word = (word & 0x3333333333333333ULL) + ((word >> 2) & 0x3333333333333333ULL);
+    return (int)((((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56);
+}
+
+TIECORE_LOOP int32_t tiecore_least(const int32_t *values, int32_t count) {
+    int32_t least = INT32_MAX;
+    for (int32_t i = 0; i < count; i++) least = tiecore_min(least, values[i]);
+    return least;
+}
+
+TIECORE_LOOP int32_t tiecore_greatest(const int32_t *values, int32_t count) {
+    int32_t greatest = 0;
+    for (int32_t i = 0; i < count; i++) greatest = tiecore_max(greatest, values[i]);
+    return greatest;
+}
+
+TIECORE_LOOP int32_t tiecore_weight_above(
+    const int32_t *values, const int32_t *weights, int32_t eights, int32_t bound
+) {
+    int32_t total = 0;
+    for (ptrdiff_t i = 0; i < 8 * (ptrdiff_t)eights; i++) total += weights[i] & -(values[i] > bound);
+    return total;
+}
+
+TIECORE_LOOP int32_t tiecore_charge_all(
+    int32_t *__restrict due, const int32_t *__restrict common, int32_t count, int32_t own
+) {
+    int32_t least = INT32_MAX;
+    for (int32_t i = 0; i < count; i++) {
+        due[i] -= tiecore_max(common[i] - own, 0);
+        least = tiecore_min(least, due[i]);
+    }
+    return least;
+}
+
+static inline void tiecore_add_at(
+    int32_t *__restrict common, const int32_t *__restrict to, int32_t count, int32_t amount
+) {
+    ptrdiff_t i = 0;
+    for (; i + 4 <= count; i += 4) {
+        common[to[i]] += amount, common[to[i + 1]] += amount;
+        common[to[i + 2]] += amount, common[to[i + 3]] += amount;
+    }
+    for (; i < count; i++) common[to[i]] += amount;
+}
+
+static inline int32_t tiecore_lower_shares(
+    int32_t *__restrict share, const int32_t *__restrict to, const int32_t *__restrict common,
+    int32_t count, int32_t own
+) {
+    int32_t most = own;
+    for (ptrdiff_t i = 0; i < count; i++) {
+        int32_t shared = common[to[i]];
+        share[i] -= shared - own;
+        most = tiecore_max(most, shared);
+    }
+    return most - own;
+}
+
+static inline int32_t tiecore_sum_at(const int32_t *row, const uint16_t *at, int32_t count) {
+    int32_t a = 0, b = 0;
+    ptrdiff_t i = 0;
+    for (; i + 4 <= count; i += 4) {
+        a += row[at[i]] + row[at[i + 1]];
+        b += row[at[i + 2]] + row[at[i + 3]];
+    }
+    for (; i < count; i++) a += row[at[i]];
+    return a + b;
+}
+
+TIECORE_LOOP void tiecore_masked_sums(
+    const int32_t *rows, ptrdiff_t row_step, const int8_t *masks, ptrdiff_t mask_step,
+    int32_t width, const int32_t *ids, int32_t count, int32_t *__restrict sums
+) {
+    for (int32_t i = 0; i < count; i++) {
+        const int32_t *row = rows + ids[i] * row_step;
+        const int8_t *mask = masks + ids[i] * mask_step;
+        int32_t sum = 0;
+        for (ptrdiff_t w = 0; w < (width & ~31); w++) sum += row[w] & mask[w];
+        sums[i] = sum;
+    }
+}
+
+TIECORE_LOOP void tiecore_subtract_from_rows(
+    int32_t *__restrict rows, int32_t width, const uint16_t *ids, int32_t count,
+    const int32_t *__restrict amounts
+) {
+    for (int32_t i = 0; i < count; i++) {
+        int32_t *row = rows + (ptrdiff_t)ids[i] * width;
+        for (ptrdiff_t w = 0; w < (width & ~31); w++) row[w] -= amounts[w];
+    }
+}
+
+TIECORE_LOOP void tiecore_add_overlaps(
+    int32_t *__restrict row, const uint64_t *words, int32_t count, uint64_t own, int shift
+) {
+    for (ptrdiff_t w = 0; w < count; w++) row[w] += tiecore_bit_count(own & words[w]) << shift;
+}
+
+#endif
