@@ -6,9 +6,11 @@ The estimate replays the build's tasks, each timed alone on one thread. The mode
 docs/guides/cluster-builds.md.
 """
 
+import argparse
 import heapq
 import importlib
 import pickle
+import random
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -26,8 +28,11 @@ from harness import (
     using_threads,
 )
 
+from tiecore.core.algorithms.skeleton import Skeleton
+from tiecore.core.graph import snapshot_of
 from tiecore.core.indexes.build import TaskQueue, build_rows
 from tiecore.core.indexes.lanes import LaneRunner, Outcome, Task
+from tiecore.core.indexes.plan import Plan
 from tiecore.core.job import Job
 
 _WORKERS = 2
@@ -52,26 +57,47 @@ class Profile:
 
 
 def profile_of(subject: Subject) -> Profile:
-    profile, engine, job = Profile(), subject.fresh()._engine, Job()
+    profile, engine, job = Profile(), snapshot_of(subject.fresh()).engine, Job()
     started = time.perf_counter()
     skeleton = engine.skeleton(job)
 
-    def run(queue: TaskQueue, job: Job) -> None:
+    def run(skeleton: Skeleton, queue: TaskQueue, job: Job) -> None:
         runner = LaneRunner(skeleton.counted, 1)
         while (task := queue.take()) is not None:
             fixed, outcome = task.lane.fixed, Outcome()
             if fixed not in profile.descent:
-                no_rows = Task(task.lane, (), 0)
+                no_rows = Task(task.lane, (), 0, task.by_blooms)
                 profile.descent[fixed] = seconds(partial(runner.run, no_rows, Outcome(), job))
             spent = seconds(partial(runner.run, task, outcome, job))
             profile.tasks.append((fixed, spent, sum(b.tree.nbytes for b in outcome.blocks)))
             queue.finish(task, outcome)
 
     with using_threads(1):
-        build_rows("total", skeleton, engine.rows, run, job)
+        build_rows(["total"], skeleton, engine.rows, job, run=run)
     on_workers = sum(profile.descent.values()) + sum(spent for _, spent, _ in profile.tasks)
     profile.serial = time.perf_counter() - started - on_workers
     profile.graph_bytes = len(pickle.dumps(skeleton.counted))
+    return profile
+
+
+def sampled_profile(subject: Subject, sample_seconds: float) -> Profile:
+    """For a dense graph, whose build takes hours: a sample of the tasks sets the pace of all.
+
+    The sample has no stored rows to bound it, so it errs on the slow side.
+    """
+    profile, engine, job = Profile(), snapshot_of(subject.fresh()).engine, Job()
+    started = time.perf_counter()
+    counted = engine.skeleton(job).counted
+    tasks = list(Plan(["total"], counted, engine.rows, job).tasks(coarse_first=True))
+    profile.serial, profile.graph_bytes = time.perf_counter() - started, len(pickle.dumps(counted))
+    runner, steps, nbytes, spent = LaneRunner(counted, 1), 0, 0, 0.0
+    for task in random.Random(0).sample(tasks, len(tasks)):
+        runner.run(task, outcome := Outcome(), job)
+        steps, spent = steps + task.cost, spent + outcome.seconds
+        nbytes += sum(block.tree.nbytes for block in outcome.blocks)
+        if spent > sample_seconds:
+            break
+    profile.tasks = [(0, t.cost * spent / steps, t.cost * nbytes // steps) for t in tasks]
     return profile
 
 
@@ -92,8 +118,9 @@ def estimate(profile: Profile, workers: int, dispatch: float, bytes_per_second: 
     return now
 
 
-def estimates(subject: Subject, dispatch: float, bytes_per_second: float) -> list[object]:
-    profile = profile_of(subject)
+def estimates(subject: Subject, dispatch: float, args: argparse.Namespace) -> list[object]:
+    sample, bytes_per_second = args.sample_seconds, args.gigabits * 1e9 / 8
+    profile = sampled_profile(subject, sample) if sample else profile_of(subject)
     counts = [2**power for power in range(_MOST_WORKERS.bit_length())]
     times = {count: estimate(profile, count, dispatch, bytes_per_second) for count in counts}
     enough = next(count for count in counts if times[count] <= _NEARLY_BEST * min(times.values()))
@@ -136,6 +163,9 @@ def import_tiecore() -> None:
 def main() -> None:
     parser = new_parser(__doc__)
     parser.add_argument("--gigabits", type=float, default=10, help="the scheduler's link speed")
+    parser.add_argument(
+        "--sample-seconds", type=float, help="only estimate, from tasks for this long"
+    )
     args = parser.parse_args()
     graphs = subjects(args)
     with (
@@ -153,7 +183,7 @@ def main() -> None:
         print_table(
             "Measured: seconds to build the total index",
             ["Graph", f"{_WORKERS} threads", f"{_WORKERS} worker processes", "Ratio"],
-            measurements(graphs, client, args.repeats),
+            measurements([] if args.sample_seconds else graphs, client, args.repeats),
         )
         dispatch = dispatch_seconds(client)
     print_table(
@@ -164,7 +194,7 @@ def main() -> None:
             *(f"On {count}" for count in _ESTIMATED),
             "Scaling stops at",
         ],
-        (estimates(subject, dispatch, args.gigabits * 1e9 / 8) for subject in graphs),
+        (estimates(subject, dispatch, args) for subject in graphs),
     )
 
 

@@ -13,6 +13,7 @@ from functools import cached_property
 from pathlib import Path
 
 import tiecore
+from tiecore.core.graph import snapshot_of
 
 Query = tuple[int, int, int]
 
@@ -25,7 +26,7 @@ class Subject:
 
     def __init__(self, path: str, listed: dict[str, list[Query]]) -> None:
         self.name = Path(path).name.split(".")[0]
-        self.edges = tiecore.read(path, quiet=True)._edge_list()
+        self.edges = snapshot_of(tiecore.read(path, quiet=True)).edge_list()
         self._listed = listed.get(Path(path).name)
 
     def fresh(self) -> tiecore.Graph:

@@ -6,6 +6,7 @@ from sparse_baseline import OutOfTime
 
 import tiecore
 from tiecore.core.algorithms.skeleton import count_degree_core
+from tiecore.core.graph import snapshot_of
 from tiecore.core.job import Job
 from tiecore.core.kernels.naive import NaiveCore
 from tiecore.core.kernels.polling import Poller
@@ -18,7 +19,7 @@ def decomp_naive(graph: tiecore.Graph, deadline: float) -> tuple[int, int]:
         if time.perf_counter() > deadline:
             raise OutOfTime
 
-    counted = count_degree_core(graph._engine.whole, 2, 2, Job())
+    counted = count_degree_core(snapshot_of(graph).engine.whole, Job())
     by_alpha = NaiveCore(counted.reranked(counted.graph.weight), Poller(check))
     rows = tau_sum = 0
     while by_alpha:

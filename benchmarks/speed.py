@@ -18,13 +18,14 @@ from harness import Subject, in_turns, mean_query_seconds, print_table, seconds
 from yardstick import Yardstick
 
 from tiecore.core.algorithms.skeleton import count_degree_core
+from tiecore.core.graph import snapshot_of
 from tiecore.core.job import Job
 
 Measure = Callable[[], float]
 
 
 def counting(subject: Subject) -> float:
-    return seconds(partial(count_degree_core, subject.fresh()._engine.whole, 2, 2, Job()))
+    return seconds(partial(count_degree_core, snapshot_of(subject.fresh()).engine.whole, Job()))
 
 
 def building(subject: Subject) -> float:

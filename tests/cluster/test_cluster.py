@@ -7,12 +7,15 @@ import sys
 import threading
 import time
 
+import numpy as np
 import pytest
 
 import tiecore
 from tests.graphs import graph_of, random_edges, skewed_edges
 from tests.servers import DASK_LOOPBACK
-from tiecore.core.indexes import build, cluster, plan
+from tiecore.core.indexes import cluster, plan
+from tiecore.core.indexes.store import RowStore
+from tiecore.core.job import Job
 
 distributed = pytest.importorskip("distributed")
 
@@ -152,7 +155,8 @@ def test_a_cancelled_build_keeps_its_rows_and_goes_on(dask, small_tasks):
 
 def test_a_budget_stops_running_tasks_and_keeps_their_rows(dask, monkeypatch):
     """Each lane is one task of many seconds, so any row comes from a task that was stopped."""
-    monkeypatch.setattr(build, "plan_most_useful", lambda *args: [plan.plan_kind("total", *args)])
+    monkeypatch.setattr(plan, "_GRIDS", ())
+    monkeypatch.setattr(plan, "is_bloom_graph", lambda *_: True)
     monkeypatch.setattr(plan, "_LEAST_TASK_COST", 2**60)
     graph = graph_of(skewed_edges(2, 150_000))
     graph.stats()
@@ -195,7 +199,7 @@ def test_a_worker_refuses_what_does_not_fit_its_memory():
         manager = local.workers[0].memory_manager
         manager.memory_pause_fraction = manager.memory_spill_fraction = False
         manager.memory_limit = 1
-        with pytest.raises(tiecore.LimitError, match="on a Dask worker, the BE-Index"):
+        with pytest.raises(tiecore.LimitError, match="on a Dask worker, a row of the index"):
             graph_of(EDGES).build_index(executor=client)
 
 
@@ -210,6 +214,25 @@ def test_losing_the_scheduler_is_an_error_that_keeps_the_rows(small_tasks):
     assert graph.indexes["total"].rows > 0
     with pytest.raises(tiecore.UnavailableError, match="closed"):
         graph.build_index(executor=client)
+
+
+def test_an_adaptive_cluster_is_made_to_start_workers():
+    with distributed.LocalCluster(n_workers=0, processes=False, **DASK_LOOPBACK) as local:
+        local.adapt(minimum=0, maximum=1, interval="50ms", wait_count=200)
+        with cluster.connect(local.scheduler_address) as client:
+            graph = graph_of(random_edges(2))
+            assert graph.build_index(executor=client).complete
+    assert_answers_exactly(graph, "total")
+
+
+@pytest.mark.parametrize("shape", [(400, 12, 0.6), (150, 150, 0.12)])
+def test_rows_without_a_be_index_are_the_same_on_a_cluster(dask, shape):
+    matrix = np.random.default_rng(0).random(shape[:2]) < shape[2]
+    here, there = tiecore.Graph.from_matrix(matrix), tiecore.Graph.from_matrix(matrix)
+    counted = here._engine.skeleton(Job()).counted
+    assert not plan.Plan(["beta_tau"], counted, RowStore(), Job()).by_blooms
+    assert here.build_index("2d").rows == there.build_index("2d", executor=dask).rows
+    assert blocks_of(here) == blocks_of(there)
 
 
 def test_a_cluster_without_workers_is_an_error(monkeypatch):

@@ -9,6 +9,7 @@ import pytest
 
 from tests import reference
 from tests.graphs import graph_of, random_edges, random_queries
+from tiecore.core.graph import snapshot_of
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 
@@ -21,7 +22,7 @@ def test_baselines_agree_with_the_reference(seed, monkeypatch):
 
     edges = random_edges(seed)
     graph = graph_of(edges)
-    matrix = sparse_baseline.to_matrix(graph._edge_list())
+    matrix = sparse_baseline.to_matrix(snapshot_of(graph).edge_list())
     for alpha, beta, tau in random_queries(seed, 8):
         found = sparse_baseline.core(matrix, alpha, beta, tau + 1, math.inf)
         assert found.nnz == len(reference.core_edges(edges, alpha, beta, tau + 1))

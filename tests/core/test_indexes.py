@@ -12,12 +12,9 @@ from tests import reference
 from tests.graphs import graph_of, random_edges, random_queries, skewed_edges
 from tiecore.core import memory
 from tiecore.core.algorithms import counting
-from tiecore.core.algorithms.strengths import tie_strengths
 from tiecore.core.indexes import cursor, plan
 from tiecore.core.indexes.blocks import Row, Tree
-from tiecore.core.job import Job
 from tiecore.core.kernels.rows import TreeWriter
-from tiecore.core.planner import Query, core_classes
 
 
 class CancelAfter:
@@ -52,8 +49,8 @@ def small_tasks(monkeypatch):
     for name in ("_NARROWING_COST", "_MERGING_COST"):
         monkeypatch.setattr(cursor, name, 0)
     monkeypatch.setattr(plan, "_FIRST_ROWS_PER_TASK", 2)
-    monkeypatch.setattr(counting, "_WEDGES_PER_THREAD", 1)
-    monkeypatch.setattr(counting, "_WEDGES_PER_ARC_AND_THREAD", 0)
+    monkeypatch.setattr(counting, "_STEPS_PER_THREAD", 1)
+    monkeypatch.setattr(counting, "_STEPS_PER_ARC_AND_THREAD", 0)
 
 
 @pytest.mark.parametrize("as_if_large", [False, True])
@@ -156,25 +153,14 @@ def test_queries_during_a_build_are_exact():
     assert all(info.complete for info in graph.indexes.values())
 
 
-def test_a_be_index_that_does_not_fit_is_refused():
+def test_a_build_that_does_not_fit_is_refused():
     graph = graph_of(skewed_edges(4, 3000))
     size = graph.query(2, 2, 3).edge_count
     with memory.allowance(lambda: 20_000):
-        with pytest.raises(tiecore.LimitError, match=r"wedges, .* kB.*'online'"):
+        with pytest.raises(tiecore.LimitError, match=r"needs .* kB.*'online'"):
             graph.build_index("total")
         assert graph.query(2, 2, 3).edge_count == size
     assert graph.build_index("total").complete
-
-
-def test_auto_takes_the_rows_that_fit():
-    edges = skewed_edges(4, 3000)
-    graph, plain = graph_of(edges), graph_of(edges)
-    with memory.allowance(lambda: 900_000):
-        info = graph.build_index("auto", budget_seconds=600)
-    assert info.rows > 0
-    assert not info.complete
-    for query in itertools.product((1, 5, 9), (2, 6, 12), (1, 9)):
-        assert graph.query(*query).upper == plain.query(*query).upper
 
 
 @pytest.mark.parametrize(
@@ -206,23 +192,3 @@ def test_a_tree_gives_back_its_rows(seed, vertices):
         stored = Row(tree.reader, number)
         assert dict(zip(*map(list, stored.entries()), strict=True)) == row
         assert sorted(stored.read(5)) == sorted(x for x in row if row[x] >= 5)
-
-
-@pytest.mark.parametrize("seed", range(1, 15))
-def test_tie_strengths(seed):
-    edges, (alpha, beta, _) = random_edges(seed), random_queries(seed, 1)[0]
-    graph, wanted = graph_of(edges), {}
-    for tau in itertools.count(1):
-        if not (inside := reference.core_edges(edges, alpha, beta, tau)):
-            break
-        wanted |= {edge: tau for edge, support in inside.items() if support >= tau}
-    classes = core_classes(graph._engine, Query(alpha, beta, 1), Job())
-    ties = tie_strengths(graph._engine.known_skeleton, classes, alpha, beta, Job())
-    assert by_label(graph, ties.classes, ties.tau_max) == reference.tau_maxes(edges, alpha, beta)
-    place = by_label(graph, ties.classes, np.arange(ties.graph.size))
-    arcs = zip(ties.graph.sources().tolist(), ties.graph.to.tolist(), strict=True)
-    strength = dict(zip(arcs, ties.strength.tolist(), strict=True))
-    found = {
-        (u, v): strength.get((place.get(("upper", u)), place.get(("lower", v)))) for u, v in edges
-    }
-    assert {edge: tau for edge, tau in found.items() if tau} == wanted

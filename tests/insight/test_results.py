@@ -149,7 +149,7 @@ def test_no_time_gives_a_sample_that_says_so(graph):
 
 @pytest.mark.parametrize("built", [None, "beta_tau"])
 def test_a_graph_too_dense_for_rows_is_sampled_exactly(monkeypatch, built):
-    monkeypatch.setattr(survey, "_WEDGES_PER_SECOND", 0)
+    monkeypatch.setattr(survey, "_SHARE_FOR_ONE_ROW", 0)
     graph = graph_of(skewed_edges(2, 1500))
     if built:
         graph.build_index(built)
@@ -171,9 +171,8 @@ def test_without_memory_for_a_be_index():
         assert graph.locate("a", "upper").tau_max == 4
         assert len(graph.communities(1, 1, 1)) == 2
         assert graph.landscape().sampled
-        assert graph.profile().sampled
-        with pytest.raises(tiecore.LimitError, match="raise alpha or beta"):
-            graph.community_tree(1, 1)
+        found = graph.profile().to_dict(), graph.community_tree(1, 1).to_dict()
+    assert found == (graph.profile().to_dict(), graph.community_tree(1, 1).to_dict())
 
 
 def test_answers_larger_than_a_message(client):

@@ -12,7 +12,7 @@ from tests import reference
 from tests.graphs import graph_of, random_edges, random_queries, skewed_edges
 from tiecore.core.job import Job
 from tiecore.core.learning import timing
-from tiecore.core.learning.sampling import draw_queries, sample_size
+from tiecore.core.learning.drawing import draw_queries, sample_size
 from tiecore.core.parameters import METHODS_2D
 from tiecore.core.planner import Query
 

@@ -17,9 +17,8 @@ class Progress:
         seconds_left: About how long the stage will still take, where that is known.
 
     Example:
-        >>> import tiecore
         >>> reports = []
-        >>> graph = tiecore.Graph.from_edges("aabb", "xyxy")
+        >>> graph = tiecore.Graph.from_edges(list("aabb"), list("xyxy"))
         >>> info = graph.build_index(progress=reports.append)
         >>> reports[-1].done == reports[-1].total
         True
@@ -68,7 +67,10 @@ class Job:
 
     def quiet(self) -> "Job":
         """The same job without progress, for a step whose caller reports on its own."""
-        return Job(None, self._cancel, self._checks)
+        return self.reporting_to(None)
+
+    def reporting_to(self, progress: OnProgress | None) -> "Job":
+        return Job(progress, self._cancel, self._checks)
 
     def also_checking(self, check: Callable[[], None]) -> "Job":
         """The same job, which `check` may also stop by raising."""

@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiecore.core.algorithms.online import peel
-from tiecore.core.algorithms.skeleton import Skeleton, count_degree_core
+from tiecore.core.algorithms.online import peel, peel_uncounted
+from tiecore.core.algorithms.skeleton import Skeleton
 from tiecore.core.arrays import Ints
 from tiecore.core.engine import Engine
 from tiecore.core.errors import MissingIndexError
 from tiecore.core.job import Job
 from tiecore.core.kernels.adjacency import MOST_EDGES
 from tiecore.core.kernels.degrees import degree_core
+from tiecore.core.parameters import METHODS_2D
 
 _NOTHING: Ints = np.empty(0, np.int32)
 # Reading a superset this many times larger than the smallest costs more than it can save. Those
@@ -46,7 +47,7 @@ def answer(engine: Engine, query: Query, method: str, job: Job) -> Answer:
         return Answer(_online(engine, query, job), method, engine.whole.size)
     if method == "hybrid":
         method = _choose(engine, query)
-    elif not engine.has(method):
+    elif not (engine.has(method) or (method in METHODS_2D and method in engine.build_seconds)):
         raise MissingIndexError(
             f"the method {method!r} needs an index that is not built, or not finished; call "
             f"build_index({method!r}) (`tiecore index SOURCE --kind {method}`), or use 'auto'"
@@ -63,11 +64,10 @@ def is_stored(engine: Engine, query: Query, method: str) -> bool:
     if method in ("online", "hybrid"):
         return False
     if query.tau == 0:
-        return engine.degree_index is not None
-    if method == "auto":
-        rows, (alpha, beta, _) = engine.rows, query
-        return rows.find(alpha, beta) is not None or rows.is_empty(alpha, beta)
-    return method != "alpha_beta" and _row_for(method, query) == query[:2]
+        return _knows_degrees(engine, query)
+    rows, (alpha, beta, _) = engine.rows, query
+    is_known = rows.find(alpha, beta) is not None or rows.is_empty(alpha, beta)
+    return is_known and method != "alpha_beta" and _row_for(method, query) == query[:2]
 
 
 def core_classes(engine: Engine, query: Query, job: Job) -> Ints:
@@ -76,7 +76,8 @@ def core_classes(engine: Engine, query: Query, job: Job) -> Ints:
     stored = _stored_row(engine, query)
     if stored is not None:
         return stored
-    return peel(skeleton.counted, *query, job, _intersection(engine, skeleton, query))
+    among, sure = _intersection(engine, skeleton, query), _union(engine, skeleton, query)
+    return peel(skeleton.counted, *query, job, among, sure=sure)
 
 
 def _choose(engine: Engine, query: Query) -> str:
@@ -92,16 +93,21 @@ def _online(engine: Engine, query: Query, job: Job) -> Ints:
     if query.tau == 0:
         return np.flatnonzero(degree_core(engine.whole, query.alpha, query.beta)).astype(np.int32)
     is_first, engine.has_peeled = not engine.has_peeled, True
-    if is_first and engine.known_skeleton is None and max(query.alpha, query.beta) > 2:
-        # The skeleton takes a count of the whole graph, which only a second query repays.
-        return peel(count_degree_core(engine.whole, query.alpha, query.beta, job), *query, job)
+    # The skeleton takes a count of the whole graph, which only a second query repays.
+    is_one_off = is_first and max(query.alpha, query.beta) > 2
+    if engine.known_skeleton is None and (is_one_off or engine.is_narrow):
+        return peel_uncounted(engine.whole, *query, job)
     skeleton = engine.skeleton(job)
     return skeleton.vertices_of(peel(skeleton.counted, *query, job))
 
 
+def _knows_degrees(engine: Engine, query: Query) -> bool:
+    return engine.degree_index is not None and engine.degree_index.knows(query.alpha, query.beta)
+
+
 def _by_degree(engine: Engine, query: Query, method: str) -> Answer:
     """The plain (α,β)-core, which rows do not hold."""
-    if engine.degree_index is None:
+    if engine.degree_index is None or not _knows_degrees(engine, query):
         return Answer(_online(engine, query, Job()), method, engine.whole.size)
     vertices = engine.degree_index.core(query.alpha, query.beta)
     return Answer(vertices, method, len(vertices))
@@ -109,19 +115,24 @@ def _by_degree(engine: Engine, query: Query, method: str) -> Answer:
 
 def _from_degree_index(engine: Engine, query: Query, job: Job) -> Answer:
     skeleton = engine.skeleton(job)
-    classes = _degree_superset(engine, skeleton, query)
-    return _peel_among(skeleton, skeleton.weights_of(classes), query, "alpha_beta", job)
+    among = _within_degrees(engine, skeleton, query, None, engine.whole.size)
+    return _peel_among(skeleton, among, query, "alpha_beta", job)
 
 
-def _degree_superset(engine: Engine, skeleton: Skeleton, query: Query) -> Ints:
-    """Classes, with repeats and -1. A vertex in a butterfly has two edges, whatever its bound."""
-    assert engine.degree_index is not None
-    vertices = engine.degree_index.core(max(query.alpha, 2), max(query.beta, 2))
-    return skeleton.class_of.take(vertices)
+def _within_degrees(
+    engine: Engine, skeleton: Skeleton, query: Query, among: Ints | None, most: int
+) -> Ints | None:
+    """What of `among` is in the nearest core of I_α,β, if that has at most so many vertices."""
+    index = engine.degree_index
+    # A vertex in a butterfly has two edges, whatever its bound.
+    nearest = index and index.nearest(max(query.alpha, 2), max(query.beta, 2))
+    if not index or not nearest or index.size(*nearest) > most:
+        return among
+    return skeleton.weights_of(skeleton.class_of.take(index.core(*nearest)), among)
 
 
 def _row_for(method: str, query: Query) -> tuple[int, int]:
-    """The row that `total`, `beta_tau` or `alpha_tau` reads."""
+    """The row that a method reads."""
     return (1 if method == "beta_tau" else query.alpha, 1 if method == "alpha_tau" else query.beta)
 
 
@@ -129,6 +140,11 @@ def _from_row(engine: Engine, query: Query, method: str, job: Job) -> Answer:
     skeleton = engine.skeleton(job)
     alpha, beta = _row_for(method, query)
     row = engine.rows.find(alpha, beta)
+    if row is None and not engine.rows.is_empty(alpha, beta):
+        # A partial index, whose nearest row will do.
+        rows = engine.rows.rows_below(alpha, beta)
+        among = skeleton.weights_of(rows[0].read(query.tau)) if rows else None
+        return _peel_among(skeleton, among, query, method, job)
     classes = _NOTHING if row is None else row.read(query.tau)
     if (alpha, beta) == query[:2]:
         return _read_out(skeleton, classes, method)
@@ -141,18 +157,15 @@ def _read_out(skeleton: Skeleton, classes: Ints, method: str) -> Answer:
 
 
 def _peel_among(
-    skeleton: Skeleton, among: Ints, query: Query, method: str, job: Job, is_tight: bool = False
+    skeleton: Skeleton,
+    among: Ints | None,
+    query: Query,
+    method: str,
+    job: Job,
+    sure: Ints | None = None,
 ) -> Answer:
-    started_from = int(among.sum())
-    if not started_from:
-        classes = _NOTHING
-    elif is_tight:
-        # The skeleton's supports would remove next to nothing, and counting at once is a tenth
-        # quicker.
-        candidates = (among > 0).nonzero()[0].astype(np.int32)
-        classes = peel(skeleton.counted.restricted(candidates, job), *query, job)
-    else:
-        classes = peel(skeleton.counted, *query, job, among)
+    started_from = int((skeleton.graph.weight if among is None else among).sum())
+    classes = peel(skeleton.counted, *query, job, among, sure=sure) if started_from else _NOTHING
     return Answer(skeleton.vertices_of(classes), method, started_from)
 
 
@@ -166,16 +179,17 @@ def _stored_row(engine: Engine, query: Query) -> Ints | None:
 
 def _auto(engine: Engine, query: Query, job: Job) -> Answer:
     if query.tau == 0:
-        return _by_degree(engine, query, "alpha_beta" if engine.degree_index else "online")
+        return _by_degree(
+            engine, query, "alpha_beta" if _knows_degrees(engine, query) else "online"
+        )
     if engine.known_skeleton or engine.degree_index:
         skeleton = engine.skeleton(job)
         classes = _stored_row(engine, query)
         if classes is not None:
             return _read_out(skeleton, classes, _owner_of_row(engine, query))
-        among = _intersection(engine, skeleton, query)
-        if among is not None:
-            is_tight = engine.has("beta_tau") and engine.has("alpha_tau")
-            return _peel_among(skeleton, among, query, "auto", job, is_tight)
+        among, sure = _intersection(engine, skeleton, query), _union(engine, skeleton, query)
+        if among is not None or sure is not None:
+            return _peel_among(skeleton, among, query, "auto", job, sure)
     return answer(engine, query, "online", job)
 
 
@@ -195,11 +209,11 @@ def _intersection(engine: Engine, skeleton: Skeleton, query: Query) -> Ints | No
     for size, row in rows:
         if size <= _WORTH_READING * least:
             among = skeleton.weights_of(row.read(query.tau), among)
-    if engine.degree_index:
-        left = engine.whole.size if among is None else int(among.sum())
-        if (
-            engine.degree_index.size(max(query.alpha, 2), max(query.beta, 2))
-            <= _WORTH_READING_DEGREES * left
-        ):
-            among = skeleton.weights_of(_degree_superset(engine, skeleton, query), among)
-    return among
+    left = engine.whole.size if among is None else int(among.sum())
+    return _within_degrees(engine, skeleton, query, among, _WORTH_READING_DEGREES * left)
+
+
+def _union(engine: Engine, skeleton: Skeleton, query: Query) -> Ints | None:
+    """The weights of the classes that rows above show to be in the core, if there are any."""
+    parts = [row.read(query.tau) for row in engine.rows.rows_above(query.alpha, query.beta)]
+    return skeleton.weights_of(np.concatenate(parts)) if any(map(len, parts)) else None

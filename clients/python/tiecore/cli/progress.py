@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from tiecore.cli.output import note
 from tiecore.core.job import OnProgress, Progress
 
 # Work that ends sooner shows no bar, and does not pay for importing tqdm.
 DELAY_SECONDS = 0.3
-_LAYOUT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
+_LAYOUT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
 
 
 @contextmanager
@@ -27,6 +28,13 @@ def progress_bar() -> Iterator[OnProgress | None]:
         bar.close()
 
 
+def note_over_bar(text: str) -> None:
+    """A note that takes the line of a bar, which then goes on below it."""
+    if sys.stderr.isatty():
+        sys.stderr.write("\r\x1b[K")
+    note(text)
+
+
 class _Bar:
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -40,6 +48,9 @@ class _Bar:
             if self._tqdm is None:
                 self._tqdm = _start(progress)
             self._tqdm.set_description_str(progress.stage, refresh=False)
+            left = progress.seconds_left
+            clock = f"about {self._tqdm.format_interval(left)} left" if left else ""
+            self._tqdm.set_postfix_str(clock, refresh=False)
             self._tqdm.total = max(progress.total, progress.done, 1)
             self._tqdm.update(progress.done - self._tqdm.n)
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiecore.core import memory
-from tiecore.core.algorithms.counting import Counted, walk_wedges
+from tiecore.core.algorithms.costs import Shape
+from tiecore.core.algorithms.counting import Counted, in_parts
 from tiecore.core.arrays import Ints
 from tiecore.core.errors import LimitError
 from tiecore.core.job import Job
@@ -13,10 +14,7 @@ from tiecore.core.kernels.blooms import BloomFinder, BloomIndex, BloomPlan
 from tiecore.core.kernels.polling import Poller
 
 _MOST_LINKS = 2**31 - 1
-_CURE = (
-    "query with the method 'online' or 'auto', which need no BE-Index; build the index kind "
-    "'alpha_beta', or 'auto' with a budget, which takes the rows that fit; or use more memory"
-)
+_CURE = "only a bitruss needs one, so ask for a core, its strengths or groups, or use more memory"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +35,12 @@ def build_blooms(counted: Counted, copies: int, job: Job) -> Blooms:
     counted.confirm(job)
     graph = counted.graph
     plan = BloomPlan(graph, counted.mirror)
-    walk_wedges(graph, lambda poller: BloomFinder(plan, poller), "sizing the BE-Index", job)
+    steps = Shape.of(graph).wedges
+
+    def walk_wedges(stage: str) -> None:
+        in_parts(steps, len(graph.to), lambda poller: BloomFinder(plan, poller).visit, stage, job)
+
+    walk_wedges("sizing the BE-Index")
     blooms, wedges = plan.measured()
     nbytes = 12 * wedges + 28 * blooms + 36 * graph.edge_count + 25 * graph.size
     what = f"the BE-Index ({wedges:,} wedges, {memory.in_units(nbytes)}) with its working copies"
@@ -45,7 +48,7 @@ def build_blooms(counted: Counted, copies: int, job: Job) -> Blooms:
     if 2 * (wedges + blooms) > _MOST_LINKS:
         raise LimitError(f"{what} is past the limit of {_MOST_LINKS // 2:,} wedges; {_CURE}")
     plan.allocate(counted.support, counted.origin)
-    walk_wedges(graph, lambda poller: BloomFinder(plan, poller), "building the BE-Index", job)
+    walk_wedges("building the BE-Index")
     return Blooms(*plan.finish(Poller(job.check)), nbytes)
 
 

@@ -1,12 +1,11 @@
 """Figures that describe a graph or a part of it."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from tiecore.core.algorithms.counting import Counted, count_among
 from tiecore.core.algorithms.online import peel
 from tiecore.core.algorithms.skeleton import Skeleton
+from tiecore.core.algorithms.sweeping import find_row
 from tiecore.core.arrays import Ints
 from tiecore.core.job import Job
 from tiecore.core.kernels.adjacency import Adjacency
@@ -37,43 +36,30 @@ def degeneracy(graph: Adjacency) -> int:
 
 
 def extremes(skeleton: Skeleton, job: Job) -> tuple[int, int, int]:
-    """alpha_max, beta_max and tau_max, by bisection with online queries."""
+    """alpha_max, beta_max and tau_max."""
     if not skeleton.graph.size:
         return 0, 0, 0
-    counted = skeleton.counted
+    stage, counted = "finding the largest parameters", skeleton.counted
+    job.report(stage, 0, 2)
+    alpha_max, beta_max = (_largest_bound(counted, upper, job.quiet()) for upper in (True, False))
+    job.report(stage, 1, 2)
+    return alpha_max, beta_max, int(find_row(counted, 1, 1, job.quiet()).max())
 
-    def by_degree(upper: bool) -> int:
+
+def _largest_bound(counted: Counted, upper: bool, job: Job) -> int:
+    """The largest bound on one layer that leaves a core at tau = 1.
+
+    It is seldom far below what the degrees allow, and cores are tiny there, so it starts from
+    the top in growing steps.
+    """
+    lasts_to = degree_lane(counted.graph, 2, upper, not upper)[1]
+    low, high, step = 1, int(lasts_to.max()), 0
+    while low < high:
         job.check()
-        return int(degree_lane(skeleton.graph, 2, upper, not upper)[1].max())
-
-    searches: tuple[tuple[Callable[[int], tuple[int, int, int]], int], ...] = (
-        (lambda alpha: (alpha, 1, 1), by_degree(True)),
-        (lambda beta: (1, beta, 1), by_degree(False)),
-        (lambda tau: (1, 1, tau), int(skeleton.support.max())),
-    )
-    found: list[int] = []
-    for query_at, bound in searches:
-        job.report("finding the largest parameters", len(found), len(searches))
-        found.append(_largest_with_core(counted, query_at, bound, job.quiet()))
-    return found[0], found[1], found[2]
-
-
-def _largest_with_core(
-    counted: Counted, query_at: Callable[[int], tuple[int, int, int]], bound: int, job: Job
-) -> int:
-    """The largest value up to `bound` whose core is not empty, given that of 1 is not."""
-    low = 1
-    while low < bound:
-        job.check()
-        value = (low + bound + 1) // 2
-        core = peel(counted, *query_at(value), job)
-        if len(core):
-            # Cores nest, so the search goes on inside this one.
-            low, counted = value, counted.restricted(_positions(counted.origin, core), job)
+        bound = max(high - step, (low + high + 1) // 2)
+        part = counted.restricted(np.flatnonzero(lasts_to >= bound).astype(np.int32), job)
+        if len(peel(part, *((bound, 1) if upper else (1, bound)), 1, job)):
+            low = bound
         else:
-            bound = value - 1
+            high, step = bound - 1, 2 * step + 1
     return low
-
-
-def _positions(ascending: Ints, values: Ints) -> Ints:
-    return np.searchsorted(ascending, values).astype(np.int32)

@@ -2,9 +2,17 @@
 
 from collections.abc import Callable
 
-from tiecore.core.algorithms.counting import Counted
+import numpy as np
+
+from tiecore.core.algorithms import costs
+from tiecore.core.algorithms.costs import Shape
+from tiecore.core.algorithms.counting import Counted, count_among, pair_table
 from tiecore.core.arrays import Ints
 from tiecore.core.job import Job
+from tiecore.core.kernels.adjacency import NEVER, Adjacency, Bounds
+from tiecore.core.kernels.degrees import degree_core
+from tiecore.core.kernels.looking import LookPeeler
+from tiecore.core.kernels.pairs import PairPeeler
 from tiecore.core.kernels.peeling import Peeler
 from tiecore.core.kernels.polling import Poller
 from tiecore.core.threads import thread_count
@@ -18,22 +26,88 @@ def peel(
     job: Job,
     among: Ints | None = None,
     *,
+    sure: Ints | None = None,
     on_round: Callable[[Counted, Ints, Ints], None] | None = None,
 ) -> Ints:
     """The vertices of the (α,β)τ-core for tau >= 1, by their `origin`.
 
+    Supports only fall, so the old ones already rule many vertices out. The rest are settled in
+    the cheapest of four ways: withdraw the butterflies of those that left, look at each undecided
+    vertex, ask a pair table, or count again.
+
     `among`, if given, holds the weights of a superset of the core and 0 elsewhere. It is used up.
+    `sure` is positive for vertices that are known to be in the core.
     `on_round` is given each count, the order in which vertices left it, and its arcs' supports:
     upper bounds for those that left, and in the last round exact among those that stay.
     """
-    poller, threads = Poller(job.check), thread_count()
     while True:
-        peeler = Peeler(counted.graph, counted.mirror, counted.support, tau, poller)
-        weights = counted.graph.weight.copy() if among is None else among
-        left, is_core = peeler.peel(alpha, beta, weights, threads)
-        job.check()
+        graph = counted.graph
+        peeler = Peeler(graph, counted.mirror, counted.support, tau, Poller(job.check))
+        peeler.sift(alpha, beta, graph.weight.copy() if among is None else among, sure)
         if on_round:
+            shape = Shape.of(graph, graph.weight * peeler.stays())
+            peeler.withdraw_within(int(costs.count(shape, thread_count())))
             on_round(counted, *peeler.history())
+        if on_round or peeler.is_settled:
+            left, is_core = graph.weight * peeler.stays(), peeler.is_settled
+        else:
+            floor = None if sure is None else np.where(sure, np.int32(NEVER), np.int32(0))
+            left, is_core = _settle(counted, peeler, Bounds(alpha, beta, tau - 1, floor), job)
+        job.check()
+        vertices = np.flatnonzero(left).astype(np.int32)
         if is_core:
-            return counted.origin.take(left)
-        counted, among = counted.restricted(left, job), None
+            return counted.origin.take(vertices)
+        counted, among = counted.restricted(vertices, job), None
+        sure = None if sure is None else sure.take(vertices)
+
+
+def peel_uncounted(graph: Adjacency, alpha: int, beta: int, tau: int, job: Job) -> Ints:
+    """The same on a graph whose supports are not known, starting from its plain core."""
+    # A vertex in a butterfly has two edges, whatever its bound.
+    standing = graph.weight * degree_core(graph, max(alpha, 2), max(beta, 2))
+    job.check()
+    if costs.may_be_narrow(graph, standing):
+        shape, threads = Shape.of(graph, standing), thread_count()
+        by_pairs = costs.peel_by_pairs(shape, threads, alpha, beta, 1.0)
+        if by_pairs < costs.count(shape, threads) and costs.table_fits(shape):
+            standing = _peel_by_pairs(graph, standing, shape, Bounds(alpha, beta, tau - 1), job)
+            return np.flatnonzero(standing).astype(np.int32)
+    return peel(count_among(graph, standing, job), alpha, beta, tau, job)
+
+
+def _peel_by_pairs(
+    graph: Adjacency, standing: Ints, shape: Shape, bounds: Bounds, job: Job
+) -> Ints:
+    """Set `standing` to 0 outside the core at tau = level + 1, and return it. It needs no count."""
+    peeler = PairPeeler(graph, pair_table(graph, standing, shape, job), bounds, Poller(job.check))
+    peeler.climb(bounds.level + 1)
+    standing[peeler.leavers()[0]] = 0
+    return standing
+
+
+def _settle(counted: Counted, peeler: Peeler, bounds: Bounds, job: Job) -> tuple[Ints, bool]:
+    """The weights of the vertices that are left, and whether those are the core."""
+    graph, threads = counted.graph, thread_count()
+    standing = graph.weight * peeler.stays()
+    undecided = standing if bounds.floor is None else standing * (bounds.floor == 0)
+    shape = Shape.of(graph, standing)
+    if not undecided.any():
+        return standing, True
+    share = np.count_nonzero(undecided) / sum(shape.sizes)
+    by_count = costs.count(shape, threads)
+    by_pairs = costs.peel_by_pairs(shape, threads, bounds.alpha, bounds.beta, share)
+    afresh = int(min(by_count, by_pairs))
+
+    rival = peeler.withdrawal_cost(afresh)
+    edges = 2 * shape.edges if bounds.floor is None else int(graph.degrees()[undecided > 0].sum())
+    if costs.least_for_looks(edges) < rival:
+        sides, poller = graph.layers(undecided), Poller(job.check)
+        looker = LookPeeler(graph, counted.support, standing, sides, bounds, poller)
+        if costs.looks(looker.plan(rival)) < rival:
+            return standing, looker.climb(bounds.level + 1)
+
+    peeler.withdraw_within(afresh)
+    standing *= peeler.stays()
+    if not peeler.is_settled and by_pairs < by_count and costs.table_fits(shape):
+        return _peel_by_pairs(graph, standing, shape, bounds, job), True
+    return standing, peeler.is_settled

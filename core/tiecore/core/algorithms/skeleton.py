@@ -73,15 +73,15 @@ class Skeleton:
         return find_arcs(self.graph, self.class_of.take(upper), self.class_of.take(lower))
 
 
-def count_degree_core(whole: Adjacency, alpha: int, beta: int, job: Job) -> Counted:
-    """The counted (α,β)-core, less the vertices with too few edges for a butterfly."""
-    inside = degree_core(whole, max(alpha, 2), max(beta, 2))
+def count_degree_core(whole: Adjacency, job: Job) -> Counted:
+    """The counted graph, less the vertices with too few edges for a butterfly."""
+    inside = degree_core(whole, 2, 2)
     job.check()
     return count_among(whole, inside.astype(np.int32), job)
 
 
 def find_skeleton(whole: Adjacency, job: Job) -> Skeleton:
-    counted = count_degree_core(whole, 2, 2, job)
+    counted = count_degree_core(whole, job)
     # Dropping edges first makes more twins.
     counted = counted.reranked(counted.graph.weight)
     job.check()

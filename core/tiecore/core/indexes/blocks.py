@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from tiecore.core.arrays import Ints
@@ -91,3 +92,10 @@ class Row(NamedTuple):
     def entries(self) -> tuple[Ints, Ints]:
         """All members, and their values."""
         return self.read(1), self.reader.read_values(self.number)
+
+    def spread(self, size: int) -> Ints:
+        """The value of each of `size` vertices, which is 0 for one that is no member."""
+        members, values = self.entries()
+        result = np.zeros(size, np.int32)
+        result[members] = values
+        return result

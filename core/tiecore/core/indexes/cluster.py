@@ -13,13 +13,14 @@ from typing import Any
 
 from tiecore.core.algorithms.skeleton import Skeleton
 from tiecore.core.errors import InvalidArgumentError, LimitError, TiecoreError, UnavailableError
-from tiecore.core.indexes.build import RunTasks, TaskQueue
+from tiecore.core.indexes.build import TaskQueue
 from tiecore.core.indexes.lanes import Task
 from tiecore.core.job import Job
 
 _CONNECT_SECONDS = 10.0
-# How long a cluster may be without workers: before a build, and during one.
-_FIRST_WORKER_SECONDS, _NEXT_WORKER_SECONDS = 10.0, 60.0
+# How long a cluster may be without workers: before a build, during one, and when its manager has
+# ordered some, perhaps from a batch queue.
+_FIRST_WORKER_SECONDS, _NEXT_WORKER_SECONDS, _ORDERED_WORKER_SECONDS = 30.0, 60.0, 900.0
 # How long a build that has ended waits for the workers' last rows, and for their clean-up.
 _PARTING_SECONDS = 2.0
 _SECONDS_PER_POLL = 0.05
@@ -49,9 +50,8 @@ def connect(address: str) -> Iterator[Any]:
         yield client
 
 
-@contextlib.contextmanager
-def run_on_cluster(skeleton: Skeleton, executor: Any) -> Iterator[RunTasks]:
-    """Runs the rounds of one build. Afterwards the workers hold nothing of it."""
+def run_on_cluster(executor: Any, skeleton: Skeleton, queue: TaskQueue, job: Job) -> None:
+    """Runs the tasks of one build. Afterwards the workers hold nothing of it."""
     if not isinstance(executor, _import_distributed().Client):
         raise InvalidArgumentError(
             f"executor must be a dask.distributed.Client, not {type(executor).__name__}; "
@@ -59,7 +59,7 @@ def run_on_cluster(skeleton: Skeleton, executor: Any) -> Iterator[RunTasks]:
         )
     build = _ClusterBuild(skeleton, executor)
     try:
-        yield build.run
+        build.run(queue, job)
     finally:
         build.close()
 
@@ -121,19 +121,19 @@ class _ClusterBuild:
             futures.wait([self._start(release)], _PARTING_SECONDS)
 
     def _ship(self, job: Job) -> None:
-        if self._shipping is None:
-            self._count_threads(_FIRST_WORKER_SECONDS, job)
-            counted = self._skeleton.counted
-            self._shipping = self._start(
-                lambda: self._plugins.install(self._client, self._name, counted)
-            )
-            self._wait_for(self._shipping, job)
+        self._count_threads(_FIRST_WORKER_SECONDS, job)
+        counted = self._skeleton.counted
+        self._shipping = self._start(
+            lambda: self._plugins.install(self._client, self._name, counted)
+        )
+        self._wait_for(self._shipping, job)
 
     def _fill(self, queue: TaskQueue, job: Job) -> bool:
         """Keep every worker's threads supplied. Returns whether any task is under way."""
         job.check()
         if time.monotonic() > self._counted_at + _SECONDS_PER_HEADCOUNT:
             self._count_threads(_NEXT_WORKER_SECONDS, job)
+        queue.workers = self._threads
         while len(self._flying) < _TASKS_PER_THREAD * self._threads and (task := queue.take()):
             self._flying[self._submit(task)] = task
         return bool(self._flying)
@@ -150,7 +150,7 @@ class _ClusterBuild:
         outcome, refusal = pickle.loads(self._result_of(flight))
         queue.finish(task, outcome)
         if refusal is not None:
-            queue.refuse(refusal)
+            raise refusal
 
     def _keep_finished_rows(self, queue: TaskQueue) -> None:
         """Stop the tasks under way, and store what they have."""
@@ -161,15 +161,25 @@ class _ClusterBuild:
                     self._land(flight, queue)
 
     def _count_threads(self, patience: float, job: Job) -> None:
-        """Workers come and go. If there is none, wait a while for one."""
-        deadline = time.monotonic() + patience
-        while not (threads := self._wait_for(self._start(self._client.nthreads), job)):
-            if time.monotonic() > deadline:
-                raise UnavailableError(
-                    f"the Dask cluster has had no workers for {patience:g} s; start some with "
-                    f"`dask worker {self._client.scheduler.address}`, and build again"
-                )
-            time.sleep(_SECONDS_PER_POLL)
+        """Workers come and go. If there is none, wait a while for one.
+
+        An adaptive cluster starts workers only for work that waits, so it is given a token task.
+        """
+        started, demand = time.monotonic(), None
+        try:
+            while not (threads := self._wait_for(self._start(self._client.nthreads), job)):
+                demand = demand or self._start(lambda: self._client.submit(int, pure=False))
+                if getattr(self._client.cluster, "plan", None):
+                    patience = _ORDERED_WORKER_SECONDS
+                if time.monotonic() > started + patience:
+                    raise UnavailableError(
+                        f"the Dask cluster has had no workers for {patience:g} s; start some with "
+                        f"`dask worker {self._client.scheduler.address}`, and build again"
+                    )
+                time.sleep(_SECONDS_PER_POLL)
+        finally:
+            if demand is not None:
+                demand.cancel()
         self._threads, self._counted_at = sum(threads.values()), time.monotonic()
 
     def _start(self, call: Callable[[], Awaitable[Any]]) -> Future[Any]:

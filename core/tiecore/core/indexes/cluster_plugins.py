@@ -83,7 +83,7 @@ async def withdraw(client: Any, name: str) -> None:
 
 
 def run_task(name: str, task: Task) -> bytes:
-    """The outcome and, if the BE-Index does not fit, the refusal.
+    """The outcome and, if the worker lacks the memory, the refusal.
 
     As bytes, they have a size that Dask can see, and arrive as aligned arrays of their own.
     """

@@ -4,12 +4,17 @@ import bisect
 from collections.abc import Iterator
 from operator import attrgetter
 
-from tiecore.core.indexes.blocks import Block, Lane, Row, locate
+import numpy as np
 
-_FIRST = attrgetter("first")
+from tiecore.core.arrays import Ints
+from tiecore.core.indexes.blocks import Block, Lane, Row, locate
+from tiecore.core.kernels.adjacency import NEVER
+
+_FIRST, _END = attrgetter("first"), attrgetter("end")
 
 ALPHA_IS_1 = Lane(1, False)
 BETA_IS_1 = Lane(1, True)
+PLANES = {"beta_tau": ALPHA_IS_1, "alpha_tau": BETA_IS_1}
 
 
 class RowStore:
@@ -59,12 +64,27 @@ class RowStore:
             if lane.fixed <= across and (block := self._last_from(lane, reach)):
                 position = min(reach, block.end - 1)
                 found.append((lane.row_at(position), block, position))
-        rows, best_beta = [], 0
-        for (_, row_beta), block, position in sorted(found, key=lambda f: f[0], reverse=True):
-            if row_beta > best_beta:
-                best_beta = row_beta
-                rows.append(Row(block.tree.reader, position - block.first))
-        return rows
+        return _nearest(found, 1)
+
+    def rows_above(self, alpha: int, beta: int) -> list[Row]:
+        """The lowest stored rows at or above (alpha, beta). Each holds a subset of its cores."""
+        found = []
+        for lane, blocks in self._lanes.items():
+            reach, across = (alpha, beta) if lane.raises_alpha else (beta, alpha)
+            if lane.fixed >= across and blocks[-1].end > reach:
+                block = blocks[bisect.bisect_right(blocks, reach, key=_END)]
+                position = max(reach, block.first)
+                found.append((lane.row_at(position), block, position))
+        return _nearest(found, -1)
+
+    def bracket(self, low: tuple[int, int], high: tuple[int, int], size: int) -> tuple[Ints, Ints]:
+        """Per class, the least and the greatest tau_max in the rows from `low` up to `high`."""
+        floor, ceiling = np.zeros(size, np.int32), np.full(size, NEVER, np.int32)
+        for row in self.rows_above(*high):
+            np.maximum(floor, row.spread(size), out=floor)
+        for row in self.rows_below(*low):
+            np.minimum(ceiling, row.spread(size), out=ceiling)
+        return floor, ceiling
 
     def gaps(self, lane: Lane, end: int) -> Iterator[range]:
         """The runs of positions before `end` that are not stored."""
@@ -119,3 +139,13 @@ class RowStore:
         blocks = self._lanes.get(lane, ())
         at = bisect.bisect_right(blocks, position, key=_FIRST)
         return blocks[at - 1] if at else None
+
+
+def _nearest(found: list[tuple[tuple[int, int], Block, int]], sign: int) -> list[Row]:
+    """The rows that no other passes in both alpha and beta: upwards, or downwards for sign -1."""
+    rows, best_beta = [], -NEVER
+    for (_, beta), block, position in sorted(found, key=lambda f: f[0], reverse=sign > 0):
+        if sign * beta > best_beta:
+            best_beta = sign * beta
+            rows.append(Row(block.tree.reader, position - block.first))
+    return rows

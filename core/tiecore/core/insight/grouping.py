@@ -5,10 +5,9 @@ from numpy.typing import NDArray
 
 from tiecore.core import planner
 from tiecore.core.algorithms.counting import Counted, count, count_among
-from tiecore.core.algorithms.strengths import TieStrengths, tie_strengths
+from tiecore.core.algorithms.strengths import tie_strengths
 from tiecore.core.arrays import Ints, Longs
 from tiecore.core.engine import Engine
-from tiecore.core.errors import LimitError
 from tiecore.core.insight.kernels.nesting import Nesting, add_up, first_members, lay_out
 from tiecore.core.job import Job
 from tiecore.core.kernels.subgraphs import ranked
@@ -39,30 +38,16 @@ def find_communities(
     return Runs(columns | {"clustering": clustering[nodes]}, groups.members)
 
 
-def sweep_row(engine: Engine, alpha: int, beta: int, job: Job) -> TieStrengths | None:
-    """The strength of every class and tie, or None if the core is empty at tau = 1."""
+def find_tree(engine: Engine, alpha: int, beta: int, job: Job) -> Runs:
+    """The communities at every tau from 1 up, each followed by those inside it."""
     query = planner.bounded(alpha, beta, 1)
     core = planner.core_classes(engine, query, job)
     if not len(core):
-        return None
-    try:
-        return tie_strengths(engine.skeleton(job), core, *query[:2], job)
-    except LimitError as refusal:
-        cause = str(refusal).partition("; ")[0]
-        raise LimitError(
-            f"{cause}; raise alpha or beta, use more memory, or ask `communities` or `locate`,"
-            " which need no BE-Index"
-        ) from None
-
-
-def find_tree(engine: Engine, alpha: int, beta: int, job: Job) -> Runs:
-    """The communities at every tau from 1 up, each followed by those inside it."""
-    ties = sweep_row(engine, alpha, beta, job)
-    if ties is None:
         groups = Runs.join([])
         groups.columns.update(tau_min=np.empty(0, np.int64), parent=np.empty(0, np.int64))
         return groups
     skeleton = engine.skeleton(job)
+    ties = tie_strengths(skeleton, core, *query[:2], job)
     place = new_numbers(ties.classes, skeleton.graph.size)[skeleton.class_of]
     nesting = Nesting(ties.graph, ties.strength)
     job.check()

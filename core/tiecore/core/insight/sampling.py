@@ -1,13 +1,13 @@
 """Going through the parameters in an order that may be cut short."""
 
 import time
+from collections.abc import Iterator
 
 import numpy as np
 
-from tiecore.core.arrays import Longs
 from tiecore.core.indexes.blocks import Lane
 from tiecore.core.indexes.budget import BudgetSpent
-from tiecore.core.indexes.degree import nested_cores
+from tiecore.core.indexes.degree import NestedCores
 from tiecore.core.job import Job
 from tiecore.core.kernels.adjacency import Adjacency
 from tiecore.core.kernels.degrees import degree_lane
@@ -36,20 +36,25 @@ class Clock:
         return job.quiet().also_checking(check)
 
 
-def possible_rows(skeleton: Adjacency, job: Job) -> Longs:
-    """Every (alpha, beta) that degrees allow a core at tau = 1, as a coarse grid and finer ones."""
-    rows = [np.empty((0, 2), np.int64)]
-    for depth, core, _ in nested_cores(skeleton, 2):
-        job.check()
-        for raises_alpha in (False, True):
-            last = int(degree_lane(core, depth, raises_alpha, not raises_alpha)[1].max())
+def possible_rows(skeleton: Adjacency, job: Job) -> Iterator[tuple[int, int]]:
+    """Each (alpha, beta) whose degrees may allow a core at tau = 1, on ever finer grids."""
+    cores = NestedCores(skeleton)
+    # Per value of the smaller parameter, a bound on beta and on alpha as the larger one.
+    ends = np.zeros((2, cores.depth + 1), np.int64)
+    for fixed in cores.samples():
+        core = cores.at(fixed)[0]
+        for up in (False, True):
+            job.check()
             # A vertex in a butterfly has two edges, so the lanes of 1 end where those of 2 do.
-            for fixed in (1, 2) if depth == 2 else (depth,):
-                positions = np.arange(Lane(fixed, raises_alpha).first, last + 1)
-                pairs = np.column_stack([np.full(len(positions), fixed), positions])
-                rows.append(pairs[:, ::-1] if raises_alpha else pairs)
-    found = np.concatenate(rows)
-    fineness = np.frexp(found // (found & -found))[1].max(axis=1)
-    # Within a grid the small cores come first, since they cost the least.
-    ordered: Longs = found[np.lexsort((found[:, 0], -found.prod(axis=1), fineness))]
-    return ordered
+            ends[int(up), fixed - (fixed == 2) :] = degree_lane(core, fixed, up, not up)[1].max()
+    values = np.arange(1, ends.max(initial=0) + 1)
+    fineness = np.frexp(values // (values & -values))[1]
+    for grid in np.unique(fineness):
+        found, coarse = [], values[fineness <= grid]
+        for fixed in coarse[coarse <= cores.depth].tolist():
+            new = coarse if fineness[fixed - 1] == grid else values[fineness == grid]
+            for lane in (Lane(fixed, False), Lane(fixed, True)):
+                inside = (lane.first <= new) & (new <= ends[int(lane.raises_alpha), fixed])
+                found += map(lane.row_at, new[inside].tolist())
+        # Within a grid the small cores come first, since they cost the least.
+        yield from sorted(found, key=lambda row: (-row[0] * row[1], row[0]))

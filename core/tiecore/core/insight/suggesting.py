@@ -24,8 +24,8 @@ _SPARE_CANDIDATES = 48
 
 def find_suggestions(
     engine: Engine, size: int, count: int, budget_seconds: float, job: Job
-) -> tuple[Numbers, bool]:
-    """`CORE_COLUMNS` and `edge_count`, densest first, and whether they come from a sample."""
+) -> tuple[Numbers, bool, str]:
+    """`CORE_COLUMNS` and `edge_count`, densest first; whether they are a sample; and advice."""
     survey = Survey(engine, budget_seconds, job, near=size)
     candidates = _shortlist(_nearest_of_each_row(survey.cores(), size), size, count)
     measurer = _Measurer(engine, job)
@@ -38,7 +38,19 @@ def find_suggestions(
     misses = _misses(sizes(cores), size)
     near = _near_enough(misses, np.sort(misses), count)
     densest = near[np.lexsort((misses[near], -densities(cores)[near]))]
-    return take_rows(cores, densest[:count]), survey.sampled
+    return take_rows(cores, densest[:count]), survey.sampled, _advice(cores, size, survey.sampled)
+
+
+def _advice(cores: Numbers, size: int, is_sampled: bool) -> str:
+    """Says so if all cores are larger than was asked for, as those of a dense graph are."""
+    if not len(cores["tau"]) or sizes(cores).min() <= _NEAR * size:
+        return ""
+    smallest = int(sizes(cores).argmin())
+    at = ", ".join(f"{name} = {cores[name][smallest]}" for name in CORE_COLUMNS[:3])
+    return (
+        f"no core {'that was seen ' * is_sampled}is as small as {size:,}: the smallest has "
+        f"{sizes(cores)[smallest]:,} vertices, at {at}; `groups` finds smaller groups"
+    )
 
 
 class _Measurer:

@@ -4,23 +4,24 @@ import contextlib
 
 import numpy as np
 
+from tiecore.core.algorithms import costs
+from tiecore.core.algorithms.costs import Shape
 from tiecore.core.arrays import Ints, Longs
 from tiecore.core.engine import Engine
 from tiecore.core.errors import LimitError
 from tiecore.core.indexes.blocks import Block
 from tiecore.core.indexes.budget import BudgetSpent
-from tiecore.core.indexes.build import build_most_useful, run_on_threads
+from tiecore.core.indexes.build import build_rows
 from tiecore.core.indexes.store import RowStore
 from tiecore.core.insight.kernels.sizes import row_steps, weigh_levels
 from tiecore.core.insight.probing import Prober, Triple
 from tiecore.core.insight.sampling import Clock
 from tiecore.core.job import Job
-from tiecore.core.kernels.wedges import count_wedges
 from tiecore.core.runs import CORE_COLUMNS, Numbers, take_rows
 
 _STAGE = "sizing cores"
-# With more wedges per second of budget, too few rows would get done to beat single cores.
-_WEDGES_PER_SECOND = 500_000
+# If the largest row takes more of the budget, too few would get done to beat single cores.
+_SHARE_FOR_ONE_ROW = 0.25
 _SHARE_FOR_ROWS = 0.8
 _SHARE_FOR_ONE_CORE = 0.15
 
@@ -44,8 +45,12 @@ class Survey:
         self._weight: Longs = graph.weight.astype(np.int64) << (32 * graph.is_upper)
         if self.sampled:
             self._rows = _copy_of(engine.rows)
-            if count_wedges(graph) <= _WEDGES_PER_SECOND * budget_seconds:
-                self._add_rows(clock.guard(job, _STAGE, _SHARE_FOR_ROWS))
+            shape, butterflies = Shape.of(graph), self._skeleton.counted.class_butterflies
+            by_blooms = costs.row_by_blooms(shape, butterflies, True)
+            steps = min(by_blooms, costs.row_by_walks(shape), costs.row_by_pairs(shape))
+            if steps * costs.SECONDS_PER_STEP <= _SHARE_FOR_ONE_ROW * budget_seconds:
+                seconds = _SHARE_FOR_ROWS * budget_seconds
+                self._add_rows(seconds, clock.guard(job, _STAGE, _SHARE_FOR_ROWS))
         if self.sampled:
             self._probe(_SHARE_FOR_ONE_CORE * budget_seconds, near, clock.guard(job, _STAGE))
 
@@ -76,9 +81,9 @@ class Survey:
         pair = (np.full(len(row), block.lane.fixed), row + block.first)
         return np.stack([*(pair[::-1] if block.lane.raises_alpha else pair), tau, both])
 
-    def _add_rows(self, job: Job) -> None:
+    def _add_rows(self, seconds: float, job: Job) -> None:
         with contextlib.suppress(BudgetSpent, LimitError):
-            build_most_useful(self._skeleton, self._rows, run_on_threads(self._skeleton), job)
+            build_rows(["total"], self._skeleton, self._rows, job, seconds)
 
     def _probe(self, seconds_each: float, near: int | None, job: Job) -> None:
         prober = Prober(self._skeleton, self._rows, seconds_each, job)

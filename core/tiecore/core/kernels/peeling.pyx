@@ -2,38 +2,17 @@
 
 import numpy as np
 
-from tiecore.core.kernels.common cimport flag, i32, i64
-from tiecore.core.kernels.polling cimport Poller, spend
+cimport cython
+
+from tiecore.core.kernels.common cimport STEPS_PER_ARC
+from tiecore.core.kernels.polling cimport spend
 
 cdef enum:
-    # What a fresh count costs for each arc, besides its wedges, in steps of a walk.
-    STEPS_PER_ARC = 8
+    AMPLE = 1 << 30  # as a `spare`, more than a vertex can lose
 
 
+@cython.final
 cdef class Peeler:
-    """Removes vertices that lack strong ties, for as long as that is cheaper than a fresh count.
-
-    A vertex is first doomed, when it stops counting towards its neighbours' engagement, and later
-    withdrawn, when its butterflies are taken off the supports. In between the supports are too
-    high, never too low, so whatever is doomed is outside the core.
-    """
-
-    cdef const i32[::1] start, to, weight, mirror
-    cdef const flag[::1] is_upper
-    cdef const i32[::1] support  # per arc; the caller's array until the first withdrawal
-    cdef i32[::1] own_support    # the same array from then on
-    cdef i32 tau
-    cdef i32[::1] spare          # engagement less the vertex's bound; negative once doomed
-    cdef i32[::1] doomed
-    cdef i32 withdrawn, told, doomed_count  # how far along `doomed` each of the steps has come
-    cdef flag[::1] is_withdrawn
-    cdef i32[::1] common, met    # per vertex, neighbours shared with the one being withdrawn
-    cdef i32[::1] loss           # per arc, butterflies lost in this round
-    cdef i32[::1] touched        # the vertices whose arcs have losses
-    cdef flag[::1] is_touched
-    cdef i32 touched_count
-    cdef Poller poller
-
     def __init__(self, graph, mirror, support, i32 tau, Poller poller):
         self.start, self.to, self.weight, self.mirror = graph.start, graph.to, graph.weight, mirror
         self.is_upper, self.support, self.tau, self.poller = graph.is_upper, support, tau, poller
@@ -41,19 +20,21 @@ cdef class Peeler:
         self.doomed = np.empty(graph.size + 1, np.int32)
         self.is_withdrawn = np.zeros(graph.size, np.uint8)
 
-    def peel(self, i32 alpha, i32 beta, weights, i32 threads):
-        """Peel the vertices of positive `weights`, an array that is used up.
+    def sift(self, i32 alpha, i32 beta, i32[::1] standing, const i32[::1] sure):
+        """Doom all that the supports as given rule out, among the vertices of positive `standing`.
 
-        Returns the vertices left, and whether they are the core. If not, count on them again.
+        That array of weights is used up. Where `sure`, if not None, is positive, a vertex stays.
         """
-        cdef i32[::1] standing = weights
-        cdef i64 budget, cost
         with nogil:
-            self.engage(alpha, beta, standing)
+            self.engage(alpha, beta, standing, sure)
             self.cascade()
-            budget = self.counting_cost(threads) if self.is_unsettled() else 0
+
+    def withdraw_within(self, i64 budget):
+        """Peel on, for as long as each round costs less than starting afresh for `budget` steps."""
+        cdef i64 cost
+        with nogil:
             while self.is_unsettled():
-                cost = self.withdrawal_cost(budget)
+                cost = self.steps_to_withdraw(budget)
                 if cost > budget:
                     break
                 # A fresh count also shortens the lists, so each walk makes one more attractive.
@@ -64,8 +45,18 @@ cdef class Peeler:
                 self.withdraw_doomed()
                 self.apply_losses()
                 self.cascade()
-        left = np.flatnonzero(np.asarray(self.spare) >= 0).astype(np.int32)
-        return left, not self.is_unsettled()
+
+    def withdrawal_cost(self, i64 enough):
+        return min(self.steps_to_withdraw(enough), enough)
+
+    @property
+    def is_settled(self):
+        """Whether the vertices that are left are the core."""
+        return not self.is_unsettled()
+
+    def stays(self):
+        """A flag for each vertex that is left."""
+        return np.asarray(self.spare) >= 0
 
     def history(self):
         """The vertices doomed so far, in order, and the supports as they stand."""
@@ -74,11 +65,15 @@ cdef class Peeler:
     cdef bint is_unsettled(self) noexcept nogil:
         return self.withdrawn < self.doomed_count < self.spare.shape[0]
 
-    cdef void engage(self, i32 alpha, i32 beta, i32[::1] standing) noexcept nogil:
-        """Count strong ties from the lowest degree up, so that hubs skip the doomed for free."""
+    cdef void engage(
+        self, i32 alpha, i32 beta, i32[::1] standing, const i32[::1] sure
+    ) noexcept nogil:
         cdef i32 x, k, engagement, tau = self.tau
+        cdef bint has_sure = sure is not None
         for x in range(standing.shape[0]):
-            if standing[x]:
+            if has_sure and sure[x] and standing[x]:
+                self.spare[x] = AMPLE
+            elif standing[x]:
                 engagement = 0
                 for k in range(self.start[x], self.start[x + 1]):
                     engagement += standing[self.to[k]] * (self.support[k] >= tau)
@@ -103,7 +98,6 @@ cdef class Peeler:
         self.told, self.doomed_count = early, early + late
 
     cdef inline i32 disengage(self, i32 x, i32 lost, i32 count) noexcept nogil:
-        """Take `lost` strong ties from x. Returns the new length of `doomed`."""
         cdef i32 before = self.spare[x]
         self.spare[x] = before - lost
         self.doomed[count] = x
@@ -117,7 +111,6 @@ cdef class Peeler:
         return count
 
     cdef void cascade(self) noexcept nogil:
-        """Take the strong ties of doomed vertices from their neighbours, dooming more."""
         cdef i32 x, k, weight, tau = self.tau, told = self.told, count = self.doomed_count
         while told < count < self.spare.shape[0]:
             x = self.doomed[told]
@@ -127,23 +120,7 @@ cdef class Peeler:
                 count = self.disengage(self.to[k], weight * (self.support[k] >= tau), count)
         self.told = self.doomed_count = count
 
-    cdef i64 counting_cost(self, i32 threads) noexcept nogil:
-        """The steps of a fresh count on the vertices left."""
-        cdef i32 x, k, degree, below, stays
-        cdef i64 arcs = 0, wedges = 0
-        for x in range(self.spare.shape[0]):
-            if self.spare[x] >= 0:
-                degree = below = 0
-                for k in range(self.start[x], self.start[x + 1]):
-                    stays = self.spare[self.to[k]] >= 0
-                    degree += stays
-                    below += stays & (self.to[k] < x)
-                arcs += degree
-                wedges += (<i64>degree * (degree - 1) - <i64>below * (below - 1)) // 2
-        return STEPS_PER_ARC * arcs + wedges // threads
-
-    cdef i64 withdrawal_cost(self, i64 enough) noexcept nogil:
-        """The steps of withdrawing all that is doomed, or any figure above `enough`."""
+    cdef i64 steps_to_withdraw(self, i64 enough) noexcept nogil:
         cdef i32 i, x, k, middle
         cdef i64 steps = 0
         for i in range(self.doomed_count - 1, self.withdrawn - 1, -1):
@@ -214,7 +191,6 @@ cdef class Peeler:
             self.touched_count += 1
 
     cdef void apply_losses(self) noexcept nogil:
-        """Lower the supports by the round's losses, and disengage the ends of ties that weaken."""
         cdef i32 i, j, x, y, lost, before, tau = self.tau, count = self.doomed_count
         for i in range(self.touched_count):
             x = self.touched[i]

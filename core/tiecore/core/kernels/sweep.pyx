@@ -2,11 +2,12 @@
 
 import numpy as np
 
+cimport cython
 from libc.stdint cimport INT32_MAX
 
 from tiecore.core.kernels.blooms cimport Arc, Bloom, BloomIndex, Ends, Wedge
-from tiecore.core.kernels.common cimport i32, i64, prefetch
-from tiecore.core.kernels.levels cimport LevelPeeler, crosses, lower_support
+from tiecore.core.kernels.common cimport i64, prefetch
+from tiecore.core.kernels.levels cimport crosses, lower_support
 from tiecore.core.kernels.narrowing cimport narrow
 from tiecore.core.kernels.polling cimport FAR, Poller, spend
 
@@ -16,18 +17,8 @@ cdef enum:
     WEDGES_PER_CACHE_LINE = 8
 
 
+@cython.final
 cdef class Sweeper(LevelPeeler):
-    """An (α,β)τ-core on a BE-Index. It starts as the whole index, at α = β = τ = 1."""
-
-    cdef i32 alpha, beta
-    cdef i32[::1] spare    # engagement less the vertex's bound; negative once removed
-    cdef i32[::1] removed  # in the order of removal
-    cdef i32 done, count   # removed[:done] are out of the blooms, removed[done:count] not yet
-    cdef i32 swept_from    # where the last sweep began in `removed`
-    cdef i32[::1] watched  # during a sweep, the vertices whose bound the lane raises
-    cdef i32 watched_count
-    cdef i32[::1] fell_at  # per edge, the last tau before it weakened; kept only on request
-
     def __init__(self, BloomIndex index, Poller poller):
         LevelPeeler.__init__(self, index, poller)
         self.alpha = self.beta = 1
@@ -104,7 +95,6 @@ cdef class Sweeper(LevelPeeler):
         return 0
 
     cdef int drain(self) except -1 nogil:
-        """The peeling loop. A round settles each bloom once, however many members it loses."""
         while True:
             self.weaken_fallen()
             if self.done == self.count:
@@ -137,7 +127,6 @@ cdef class Sweeper(LevelPeeler):
         self.fallen_count, self.count = 0, count
 
     cdef void cut_ties(self) noexcept nogil:
-        """Take the strong ties of the removed vertices from their neighbours, removing more."""
         cdef i32 x, k, weight, i = self.done, count = self.count
         cdef Arc arc
         while i < count < self.spare.shape[0]:
@@ -151,7 +140,6 @@ cdef class Sweeper(LevelPeeler):
         self.count = count
 
     cdef i32 mark_blooms(self) except -1 nogil:
-        """Note what each bloom loses with the removed vertices. Returns how many are dirty."""
         cdef i32 i, k, x, b, weight, before, dirty = 0
         cdef i64 links
         for i in range(self.done, self.count):
@@ -175,7 +163,6 @@ cdef class Sweeper(LevelPeeler):
         return dirty
 
     cdef int settle(self, i32 dirty) except -1 nogil:
-        """Take the lost butterflies off the edges of the dirty blooms."""
         cdef i32 i, b, w, kept, lost, top_loss, other_loss, top, other
         cdef i32 tau = self.tau, near_below = self.near_below
         cdef Bloom bloom

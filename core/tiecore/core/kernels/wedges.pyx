@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tiecore.core.kernels.common cimport first_at_least, prefetch
+from tiecore.core.kernels.common cimport first_at_least, flag, prefetch
 from tiecore.core.kernels.polling cimport spend
 
 cdef enum:
@@ -89,13 +89,41 @@ def join_arcs(i32[::1] share, graph, const i32[::1] mirror):
                 k += 1
 
 
-def count_wedges(graph):
-    """How many wedges a count of the graph walks."""
+def measure(graph, const i32[::1] standing):
+    """The fields of a `Shape`, for the subgraph on the vertices of positive `standing`."""
     cdef const i32[::1] start = graph.start, to = graph.to
-    cdef i32 x
-    cdef i64 degree, below, wedges = 0
-    for x in range(start.shape[0] - 1):
-        degree = start[x + 1] - start[x]
-        below = first_at_least(to, start[x], start[x + 1], x) - start[x]
-        wedges += (degree * (degree - 1) - below * (below - 1)) // 2
-    return wedges
+    cdef const flag[::1] is_upper = graph.is_upper
+    cdef i32 x, k, degree, below, stays
+    cdef i64 arcs = 0, wedges = 0
+    cdef i64[2] sizes = [0, 0], squares = [0, 0]
+    cdef bint is_whole = np.all(standing)
+    with nogil:
+        for x in range(standing.shape[0]):
+            if not standing[x]:
+                continue
+            degree = below = 0
+            if is_whole:
+                degree = start[x + 1] - start[x]
+                below = first_at_least(to, start[x], start[x + 1], x) - start[x]
+            else:
+                for k in range(start[x], start[x + 1]):
+                    stays = standing[to[k]] != 0
+                    degree += stays
+                    below += stays & (to[k] < x)
+            arcs += degree
+            sizes[is_upper[x]] += 1
+            squares[is_upper[x]] += <i64>degree * degree
+            wedges += (<i64>degree * (degree - 1) - <i64>below * (below - 1)) // 2
+    return (sizes[0], sizes[1]), (squares[0], squares[1]), arcs // 2, wedges
+
+
+def walking_steps(graph, const i32[::1] vertices):
+    """The steps of a two-hop walk from each of the vertices."""
+    cdef const i32[::1] start = graph.start, to = graph.to
+    cdef i32 i, k
+    cdef i64 steps = 0
+    with nogil:
+        for i in range(vertices.shape[0]):
+            for k in range(start[vertices[i]], start[vertices[i] + 1]):
+                steps += start[to[k] + 1] - start[to[k]]
+    return steps

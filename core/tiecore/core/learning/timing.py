@@ -13,8 +13,8 @@ from tiecore.core import planner
 from tiecore.core.engine import Engine
 from tiecore.core.indexes.budget import BudgetSpent
 from tiecore.core.job import Job
+from tiecore.core.learning.drawing import draw_queries
 from tiecore.core.learning.network import Network
-from tiecore.core.learning.sampling import draw_queries
 from tiecore.core.parameters import METHODS_2D
 from tiecore.core.planner import Query
 

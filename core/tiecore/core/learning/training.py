@@ -7,8 +7,8 @@ import numpy as np
 
 from tiecore.core.engine import Engine
 from tiecore.core.job import Job
+from tiecore.core.learning.drawing import sample_size
 from tiecore.core.learning.network import FEATURES, Network
-from tiecore.core.learning.sampling import sample_size
 from tiecore.core.learning.timing import Timings, time_sample
 from tiecore.core.parameters import METHODS_2D, check_seconds, check_whole
 from tiecore.core.results.train_report import Candidate, TrainReport

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from tiecore.core import planner
 from tiecore.core.engine import Engine
 from tiecore.core.job import Job
-from tiecore.core.kernels.adjacency import MOST_EDGES
 from tiecore.core.planner import Query
 
 # At most one query in this many is sampled.
@@ -19,7 +18,7 @@ _MOST_MISSES = 2000
 def sample_size(engine: Engine, most: int, job: Job) -> int:
     """`most`, or less if that could be over 5% of the non-empty queries.
 
-    It counts those with alpha = 1 or beta = 1, which the 2D-indexes know exactly.
+    It counts those with alpha = 1 or beta = 1, which complete 2D-indexes know exactly.
     """
     alpha_max, beta_max, _ = _box(engine)
     possible = 0
@@ -52,29 +51,31 @@ def draw_queries(engine: Engine, seed: int, job: Job) -> Iterator[Query]:
 
 def _has_core(engine: Engine, query: Query, job: Job) -> bool:
     alpha, beta, tau = query
-    if not (_size(engine, alpha, 1, tau) and _size(engine, 1, beta, tau)):
+    if not (_may_hold(engine, alpha, 1, tau) and _may_hold(engine, 1, beta, tau)):
         return False
     return len(planner.core_classes(engine, query, job)) > 0
 
 
 def _box(engine: Engine) -> tuple[int, int, int]:
-    """The largest alpha, beta and tau of any non-empty query."""
+    """The largest alpha, beta and tau of any non-empty query, or bounds on them."""
     return (
-        _largest(lambda alpha: _size(engine, alpha, 1, 1)),
-        _largest(lambda beta: _size(engine, 1, beta, 1)),
+        _largest(lambda alpha: _may_hold(engine, alpha, 1, 1), engine.whole.size),
+        _largest(lambda beta: _may_hold(engine, 1, beta, 1), engine.whole.size),
         _tau_max(engine, 1, 1),
     )
 
 
 def _tau_max(engine: Engine, alpha: int, beta: int) -> int:
-    return _largest(lambda tau: _size(engine, alpha, beta, tau))
+    return _largest(lambda tau: _may_hold(engine, alpha, beta, tau), engine.whole.edge_count)
 
 
-def _size(engine: Engine, alpha: int, beta: int, tau: int) -> int:
-    row = engine.rows.find(alpha, beta)
-    return 0 if row is None else row.size(tau)
+def _may_hold(engine: Engine, alpha: int, beta: int, tau: int) -> bool:
+    """Whether the stored rows leave room for a core. Where the row itself is stored, it has one."""
+    if engine.rows.is_empty(alpha, beta):
+        return False
+    return all(row.size(tau) for row in engine.rows.rows_below(alpha, beta))
 
 
-def _largest(size_at: Callable[[int], int]) -> int:
-    """The last value from 1 up at which a shrinking size is positive, or 0."""
-    return bisect.bisect_left(range(1, MOST_EDGES + 1), True, key=lambda at: not size_at(at))
+def _largest(holds: Callable[[int], bool], most: int) -> int:
+    """The last value from 1 up to `most` that holds, or 0."""
+    return bisect.bisect_left(range(1, most + 1), True, key=lambda at: not holds(at))
