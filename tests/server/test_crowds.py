@@ -14,6 +14,8 @@ from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 from tests.server.helpers import channel, metric, raw_stub, refusal, seeded_graph, star
 from tests.servers import wait_until
 from tiecore.core.graph import Graph
+from tiecore.v1.live_pb2 import WatchRequest
+from tiecore.v1.live_pb2_grpc import LiveServiceStub
 from tiecore.v1.queries_pb2 import METHOD_ONLINE, QueryRequest
 
 SMALL_WINDOW = ("grpc.http2.bdp_probe", 0)
@@ -116,12 +118,18 @@ def test_endless_streams_have_their_own_room_and_end_on_shutdown(serve):
         statuses = [next(watch).status for watch in watches]
         assert statuses == [HEALTH.SERVING, HEALTH.SERVING, HEALTH.SERVICE_UNKNOWN]
         assert "--max-watches" in refusal(lambda: health.Watch(health_pb2.HealthCheckRequest()))[2]
+        graph, live = client.upload("g", seeded_graph(1)), LiveServiceStub(opened)
+        request = WatchRequest(graph="g", alpha=1, beta=1)
+        for _ in range(3):
+            watches.append(live.Watch(request))
+            assert next(watches[-1]).reset
+        assert "--max-watches" in refusal(lambda: live.Watch(request))[2]
         reflecting = reflection_pb2_grpc.ServerReflectionStub(opened).ServerReflectionInfo(
             one_question()
         )
         next(reflecting)
-        assert client.graphs() == []
+        assert graph.query(1, 1, 0)
         assert server.stop() == 0  # It waits for a tenth of the grace time.
         done.set()
         assert next(watches[0]).status == HEALTH.NOT_SERVING
-        assert endings([*watches, reflecting]) == {"UNAVAILABLE": 4}
+        assert endings([*watches, reflecting]) == {"UNAVAILABLE": 7}
