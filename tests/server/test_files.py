@@ -1,32 +1,29 @@
-"""A file gives the same graph as uploaded bytes as it does from a path."""
-
-import json
-from pathlib import Path
+"""An uploaded file gives the same graph as it does when read in this process."""
 
 import pytest
 
+import tiecore
+from tests.reading.files import INPUTS
+from tests.reading.test_cases import CASES, options_of
 from tests.server.helpers import answers, seeded_graph
 from tiecore.core.errors import ReadError
 
-INPUTS = Path(__file__).parents[1] / "reading" / "inputs"
-CASES = json.loads((INPUTS / "cases.json").read_text(encoding="utf-8"))
 
-
-@pytest.mark.parametrize("named", [True, False], ids=["path", "bytes"])
 @pytest.mark.parametrize("file", CASES)
-def test_sample_files(client, file, named):
-    case, source = CASES[file], INPUTS / file if named else (INPUTS / file).read_bytes()
-    if "error" in case:
-        with pytest.raises(ReadError, match=case["error"]):
-            client.upload(file, source)  # Messages call nameless bytes by the graph's name.
+def test_sample_files(client, file):
+    """By path. tests/reading/test_cases.py has the right answers, and uploads nameless bytes."""
+    case, path, options = CASES[file], INPUTS / file, options_of(CASES[file])
+    try:
+        local = tiecore.read(path, **options)
+    except ReadError:
+        with pytest.raises(ReadError) as refused:
+            client.upload("file", path, replace=True, **options)
+        words = [case["error"]] if "error" in case else case["or_says"]
+        assert any(word.lower() in str(refused.value).lower() for word in words)
         return
-    remote = client.upload("file", source, replace=True, columns=case.get("columns"))
-    core = remote.query(2, 2, 1)
-    assert remote.edge_count == case["edges"]
-    assert (sorted(core.upper), sorted(core.lower)) == (
-        sorted(case["upper"]),
-        sorted(case["lower"]),
-    )
+    remote = client.upload("file", path, replace=True, **options)
+    assert (remote.edge_count, len(remote.notes)) == (local.edge_count, len(local.notes))
+    assert answers(remote) == answers(local)
 
 
 def test_real_files(client, data_dir, expected):
