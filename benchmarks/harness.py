@@ -25,8 +25,12 @@ class Subject:
     """A graph under test."""
 
     def __init__(self, path: str, listed: dict[str, list[Query]]) -> None:
+        """`path` may end in the two columns, as in `orders.csv:customer,product`."""
+        path, _, columns = path.rpartition(":") if "," in path else (path, "", "")
+        upper, _, lower = columns.partition(",")
+        graph = tiecore.read(path, quiet=True, columns=(upper, lower) if columns else None)
         self.name = Path(path).name.split(".")[0]
-        self.edges = snapshot_of(tiecore.read(path, quiet=True)).edge_list()
+        self.edges = snapshot_of(graph).edge_list()
         self._listed = listed.get(Path(path).name)
 
     def fresh(self) -> tiecore.Graph:
@@ -65,7 +69,9 @@ def new_parser(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("files", nargs="+", metavar="FILE", help="an edge list")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="an edge list, or FILE:COLUMN,COLUMN"
+    )
     parser.add_argument(
         "--queries",
         metavar="JSON",

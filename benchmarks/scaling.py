@@ -5,6 +5,7 @@
 Each graph is measured in a new process. Its peak memory covers Python, reading and the work.
 """
 
+import argparse
 import multiprocessing
 import resource
 import sys
@@ -37,19 +38,20 @@ def measure_online(path: str, queries: list[harness.Query]) -> tuple[float, floa
     return mean_query_seconds(tiecore.read(path, quiet=True), queries, "online"), peak_megabytes()
 
 
-def measure_build(path: str) -> tuple[float, float, float]:
+def measure_build(path: str, budget: float | None) -> tuple[float, float, float]:
     graph = tiecore.read(path, quiet=True)
-    return seconds(graph.build_index), peak_megabytes(), graph.indexes["total"].nbytes / 1e6
+    spent = seconds(lambda: graph.build_index(budget_seconds=budget))
+    return spent, peak_megabytes(), graph.indexes["total"].nbytes / 1e6
 
 
 def measure(
-    path: str, subject: Subject, pool: ProcessPoolExecutor, other: Yardstick | None
+    path: str, subject: Subject, pool: ProcessPoolExecutor, args: argparse.Namespace
 ) -> Point:
     return Point(
         len(subject.edges.upper),
         *pool.submit(measure_online, path, subject.queries).result(),
-        *pool.submit(measure_build, path).result(),
-        other.seconds(subject, "total") if other else None,
+        *pool.submit(measure_build, path, args.budget_seconds).result(),
+        args.yardstick.seconds(subject, "total") if args.yardstick else None,
     )
 
 
@@ -82,15 +84,16 @@ def plot(points: list[Point], path: str) -> None:
 
 def main() -> None:
     parser = harness.new_parser(__doc__)
-    parser.add_argument("--yardstick", type=Yardstick, metavar="PROGRAM")
+    parser.add_argument("--yardstick", action="store_const", const=Yardstick(), help="run it too")
     parser.add_argument("--plot", metavar="FILE", help="a .png or .svg to write")
+    parser.add_argument("--budget-seconds", type=float, help="for the build, on dense graphs")
     args = parser.parse_args()
     # A child's peak starts at its parent's, so children come from a server started while small.
     context = multiprocessing.get_context("forkserver")
     with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
         pool.submit(peak_megabytes).result()
         graphs = zip(args.files, harness.subjects(args), strict=True)
-        points = sorted(measure(path, subject, pool, args.yardstick) for path, subject in graphs)
+        points = sorted(measure(path, subject, pool, args) for path, subject in graphs)
     header = ["Edges", "online, s", "peak, MB", "total index, s", "peak, MB", "index, MB"]
     print_table(
         "Scaling",

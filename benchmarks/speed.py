@@ -1,4 +1,4 @@
-"""Time tiecore beside scipy.sparse and, on request, a compiled yardstick (see yardstick.py).
+"""Time tiecore beside scipy.sparse and, on request, the C++ yardstick.
 
     python benchmarks/speed.py EDGES.tsv [MORE...] [--work count online total]
 
@@ -128,38 +128,23 @@ def by_threads(measure: Callable[[Subject], float], subject: Subject, repeats: i
     return [subject.name, 1000 * one, 1000 * two, one / two]
 
 
-def on_budget(subject: Subject, args: argparse.Namespace) -> list[object]:
-    graph, queries = subject.fresh(), subject.queries
-    spent = seconds(lambda: graph.build_index("auto", budget_seconds=args.budget_seconds))
-    if any(graph.query(*q).upper != graph.query(*q, "online").upper for q in queries):
-        raise SystemExit(f"`auto` and `online` disagree on {subject.name}")
-    methods = [partial(mean_query_seconds, graph, queries, m) for m in ("auto", "online")]
-    auto, without = in_turns(methods, args.repeats)
-    rows = graph.indexes["auto"].rows if graph.indexes else 0
-    return [subject.name, spent, rows, 1000 * auto, 1000 * without, without / auto]
-
-
 def main() -> None:
     parser = harness.new_parser(__doc__)
-    choices = [*WORK, *SCALED, "budget"]
+    choices = [*WORK, *SCALED]
     parser.add_argument("--work", nargs="+", choices=choices, default=["count", "online", "total"])
-    parser.add_argument("--yardstick", type=Yardstick, metavar="PROGRAM")
+    parser.add_argument("--yardstick", action="store_const", const=Yardstick(), help="run it too")
     parser.add_argument(
         "--scipy-seconds", type=float, default=60, help="scipy's time per figure; 0 leaves it out"
     )
-    parser.add_argument("--budget-seconds", type=float, default=20, help="for --work budget")
     args = parser.parse_args()
     subjects = harness.subjects(args)
     for name in args.work:
         if name in WORK:
             header = ["Graph", "tiecore, ms", "yardstick, ms", "ratio", "scipy.sparse, ms", "ratio"]
             print_table(WORK[name].title, header, compare(WORK[name], subjects, args))
-        elif name in SCALED:
+        else:
             rows = (by_threads(SCALED[name], subject, args.repeats) for subject in subjects)
             print_table(name, ["Graph", "1 thread, ms", "2 threads, ms", "ratio"], rows)
-        else:
-            header = ["Graph", "build, s", "rows", "auto, ms", "online, ms", "ratio"]
-            print_table("`auto` on a budget", header, (on_budget(s, args) for s in subjects))
 
 
 if __name__ == "__main__":

@@ -1,41 +1,57 @@
-"""Running an outside program as a yardstick.
+"""The one-thread C++ programs in `yardsticks/`, which are compiled when first needed.
 
-    PROGRAM EDGES count             prints {"butterflies": N, "seconds": S}
-    PROGRAM EDGES query < TRIPLES   prints {"upper": N, "lower": N, "seconds": S} for each line
-    PROGRAM EDGES total             prints {"rows": N, "seconds": S}
-
-EDGES has two numbers a line. The seconds leave out reading it.
+Each program's header says how it is run. Its seconds are CPU time, without reading the graph.
 """
 
 import json
+import os
 import statistics
 import subprocess
 import tempfile
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from harness import Subject
 
+_SOURCES = Path(__file__).with_name("yardsticks")
+_FLAGS = {"narrow": ["-march=native"]}
+
 
 class Yardstick:
-    def __init__(self, program: str) -> None:
-        self._program = program
+    def __init__(self, program: str | None = None) -> None:
+        """`program` stands in for `yardstick.cpp`."""
+        self._programs = {"yardstick": program} if program else {}
         self._folder = tempfile.TemporaryDirectory()
         self._files: dict[Subject, Path] = {}
 
     def run(self, subject: Subject, mode: str) -> list[dict[str, Any]]:
-        if subject not in self._files:
-            self._files[subject] = path = Path(self._folder.name, str(len(self._files)))
-            np.savetxt(path, np.c_[subject.edges.upper, subject.edges.lower], fmt="%d")
-        queries = subject.queries if mode == "query" else []
-        lines = subprocess.check_output(
-            [self._program, self._files[subject], mode],
-            input="".join(f"{alpha} {beta} {tau}\n" for alpha, beta, tau in queries),
-            text=True,
-        )
-        return [json.loads(line) for line in lines.splitlines()]
+        return self._call("yardstick", subject, [mode], subject.queries if mode == "query" else [])
 
     def seconds(self, subject: Subject, mode: str) -> float:
         """For `query`, the mean."""
         return statistics.mean(float(result["seconds"]) for result in self.run(subject, mode))
+
+    def rows(
+        self, name: str, subject: Subject, pairs: Sequence[tuple[int, int]]
+    ) -> list[dict[str, Any]]:
+        """Index rows by `walks` or `narrow`."""
+        return self._call(name, subject, [], pairs)
+
+    def _call(
+        self, name: str, subject: Subject, arguments: list[str], lines: Iterable[Sequence[int]]
+    ) -> list[dict[str, Any]]:
+        if name not in self._programs:
+            self._programs[name] = program = str(Path(self._folder.name, name))
+            compiler = [os.environ.get("CXX", "c++"), "-O3", "-std=c++17", *_FLAGS.get(name, [])]
+            subprocess.run([*compiler, "-o", program, _SOURCES / f"{name}.cpp"], check=True)
+        if subject not in self._files:
+            self._files[subject] = path = Path(self._folder.name, str(len(self._files)))
+            np.savetxt(path, np.c_[subject.edges.upper, subject.edges.lower], fmt="%d")
+        output = subprocess.check_output(
+            [self._programs[name], self._files[subject], *arguments],
+            input="".join(" ".join(map(str, line)) + "\n" for line in lines),
+            text=True,
+        )
+        return [json.loads(line) for line in output.splitlines()]

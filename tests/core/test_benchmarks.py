@@ -36,7 +36,9 @@ def test_baselines_agree_with_the_reference(seed, monkeypatch):
 @pytest.mark.parametrize(
     ("command", "tables"),
     [
-        ("speed.py --work count online cold total auto lookup bitruss total-threads budget", 9),
+        ("speed.py --work count online cold total auto lookup bitruss total-threads", 8),
+        ("dense.py --work row online auto train planes", 5),
+        (f"releases.py --other {sys.executable}", 1),
         ("paper.py", 4),
     ],
 )

@@ -50,7 +50,8 @@ def possible_rows(skeleton: Adjacency, job: Job) -> Iterator[tuple[int, int]]:
     values = np.arange(1, ends.max(initial=0) + 1)
     fineness = np.frexp(values // (values & -values))[1]
     for grid in np.unique(fineness):
-        found, coarse = [], values[fineness <= grid]
+        coarse = values[fineness <= grid]
+        found: list[tuple[int, int]] = []
         for fixed in coarse[coarse <= cores.depth].tolist():
             new = coarse if fineness[fixed - 1] == grid else values[fineness == grid]
             for lane in (Lane(fixed, False), Lane(fixed, True)):
