@@ -6,7 +6,7 @@ import tiecore
 from tiecore.core.indexes.blocks import Row
 
 PAPERS_FIVE = ("condmat", "writers", "producers", "location", "bookcrossing")
-OTHERS = ("github", "gowalla", "tmdb", "jester")
+OTHERS = ("github", "gowalla", "tmdb", "jester", "journey", "promo")
 
 
 @pytest.fixture
@@ -26,6 +26,16 @@ def check_queries(graph, facts, *methods):
 @pytest.mark.parametrize("name", OTHERS)
 def test_online(uploaded):
     check_queries(*uploaded, "online")
+
+
+@pytest.mark.parametrize("name", ["github.tsv.gz", "retail.parquet", "jester.tsv.gz"])
+def test_every_method_on_part_of_an_index(data_dir, expected, name):
+    facts = expected[name]
+    graph = tiecore.read(data_dir / name, columns=facts.get("columns"), quiet=True)
+    graph.train(index_budget_seconds=1, budget_seconds=0.5)
+    graph.build_index("auto", budget_seconds=1)
+    check_queries(graph, facts, "alpha_beta", "beta_tau", "alpha_tau", "hybrid", "auto")
+    assert graph.stats().butterflies == facts["butterflies"]
 
 
 @pytest.mark.parametrize("name", PAPERS_FIVE)
