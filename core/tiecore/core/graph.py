@@ -286,9 +286,6 @@ class Graph(View):
     def _engine(self) -> Engine:
         return self._snapshot.engine
 
-    def _edge_list(self) -> EdgeList:
-        return self._snapshot.edge_list()
-
 
 def snapshot_of(graph: Graph) -> Snapshot:
     """The graph as it is now."""

@@ -170,7 +170,10 @@ class View(ABC):
         Args:
             kind: `total`, `alpha_beta`, `beta_tau`, `alpha_tau`, `2d` (the last three) or `auto`,
                 the most useful rows of `total`.
-            budget_seconds: Stop after about this long. Every kind is built coarse to fine.
+            budget_seconds: Stop after about this long. Every kind is built coarse to fine. A part
+                of a 2D-index serves its method and `hybrid`; a part of `total` serves only `auto`.
+                With neither this nor `progress`, a long build warns once, on the logger `tiecore`,
+                how long it will take.
             executor: A Dask `Client`, whose workers then build the rows. A server has its own.
             progress: Is given a `Progress` now and then, perhaps on another thread.
             cancel: A flag, such as a `threading.Event`, that stops the work once it is set.
@@ -189,6 +192,12 @@ class View(ABC):
             (True, 'total')
         """
         checks.check_build(kind, budget_seconds)
+        if budget_seconds is None and progress is None:
+            import logging
+
+            from tiecore.core.indexes.budget import forecasting
+
+            progress = forecasting(logging.getLogger("tiecore").warning)
         asked = {"kind": kind, "budget_seconds": budget_seconds, "executor": executor}
         return self._answer(answers.build_index, progress, cancel, **asked)
 

@@ -1,7 +1,7 @@
 """Long columns of labels and ids, cut into pieces that fit a message and joined again."""
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -97,18 +97,19 @@ def encode_labels(
     for layer, table in tables.items():
         is_integer = pa.types.is_integer(table.values.type)
         same |= {f"{layer}_integers": is_integer, f"{layer}_column": table.column}
+    piece: Callable[..., LabelTables] = partial(LabelTables, **same)
     if changes is not None or not len(upper):
-        yield LabelTables(**same)
+        yield piece()
     for (layer, table), change in zip(tables.items(), changes or (None, None), strict=True):
         dropped, first = change or (np.empty(0, np.int32), 0)
         for span in spans(len(dropped), _ID.itemsize):
-            yield LabelTables(**same | {f"{layer}_dropped": pack(dropped[span])})
+            yield piece(**{f"{layer}_dropped": pack(dropped[span])})
         texts = {layer: TextTable(table.values[first:]) if first else text_of(table)}
         if table.names is not None:
             texts[f"{layer}_names"] = TextTable(table.names[first:])
         ids = np.arange(len(table) - first, dtype=np.int32)
         for span in weighted_spans(np.sum([text.sizes(ids) for text in texts.values()], axis=0)):
-            yield LabelTables(**same | {key: text.pick(ids[span]) for key, text in texts.items()})
+            yield piece(**{key: text.pick(ids[span]) for key, text in texts.items()})
 
 
 def decode_labels(
