@@ -37,3 +37,16 @@ def test_version_1_with_integer_labels_and_a_partial_index(mapped):
     assert_exact(graph, INTEGER_EDGES, ["auto", "online"])
     assert graph.build_index("total").complete
     assert_exact(graph, INTEGER_EDGES, ["total"])
+
+
+@pytest.mark.parametrize("mapped", [False, True])
+def test_version_1_with_names_and_a_chooser_on_partial_indexes(mapped):
+    graph = tiecore.load(SAVED / "v1-named.tiecore", mapped=mapped)
+    assert (graph.upper.column, graph.lower.column, graph.notes) == ("buyer", "品", ("a doubt",))
+    assert graph.upper.names is None
+    assert graph.lower.names == [f"name of {label}" for label in graph.lower]
+    built = {kind: info.complete for kind, info in graph.indexes.items() if info.rows}
+    assert (built, graph.trained) == ({"alpha_beta": False, "beta_tau": True}, True)
+    assert_exact(graph, TEXT_EDGES, ["auto", "alpha_beta", "beta_tau", "hybrid"])
+    assert graph.build_index("2d").complete
+    assert_exact(graph, TEXT_EDGES, ["alpha_beta", "alpha_tau", "hybrid"])
