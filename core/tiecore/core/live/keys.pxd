@@ -1,5 +1,8 @@
 from tiecore.core.kernels.common cimport flag, i32, i64, u64
 
+cdef enum:
+    WARM_KEYS = 32  # how many keys are fetched into the cache side by side
+
 
 cdef class Keys:
     # A growing list of labels of both layers. A key is a byte that is 1 for the upper layer, and
@@ -20,12 +23,15 @@ cdef class Keys:
 cdef class KeyIndex:
     # Finds the last of some `keys` that equals a given one, by linear probing.
     cdef Keys keys
-    cdef i32[::1] table  # a key's number, or -1; the size is a power of two, at most half in use
-    cdef i32 indexed     # the table has the keys below this
+    # An entry has the upper half of a key's hash above its number, or is -1. The size is a power
+    # of two, and less than half is in use.
+    cdef i64[::1] table
+    cdef i32 indexed  # the table has the keys below this
 
     cdef i32 find(self, Keys other, i32 j) noexcept
+    cdef void warm(self, Keys other, i32 first, i32 stop) noexcept
     cdef int catch_up(self) except -1
-    cdef i64 place_of(self, Keys other, i32 j) noexcept
+    cdef i64 place_of(self, Keys other, i32 j, u64 hash) noexcept
 
 
 # `buffer`, moved if need be so that it has `room` for `wanted` items of `size` bytes.

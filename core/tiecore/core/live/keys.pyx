@@ -7,7 +7,7 @@ from cpython.unicode cimport PyUnicode_AsUTF8AndSize, PyUnicode_DecodeUTF8
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcmp, memcpy
 
-from tiecore.core.kernels.common cimport flag, i32, i64, u64
+from tiecore.core.kernels.common cimport flag, i32, i64, prefetch, u64
 
 cdef u64 MIXER = 0x9E3779B97F4A7C15ULL
 
@@ -148,22 +148,25 @@ cdef class Keys:
 
     def first_in_both(self, i32 adds, i32 removes):
         """For the keys of a batch, the first pair to remove that is also one to add, or -1."""
-        cdef i32[::1] table = empty_table(adds)
-        cdef u64 at, mask = table.shape[0] - 1
+        cdef i64[::1] table = empty_table(adds)
+        cdef u64 at, hash, mask = table.shape[0] - 1
         cdef i32 i, j, upper, lower
         # One loop enters the pairs to add, each once, and then looks up those to remove.
         for i in range(adds + removes):
             upper = i if i < adds else adds + i
             lower = upper + (adds if i < adds else removes)
-            at = mixed(self.hash(upper), self.hash(lower)) & mask
-            j = table[at]
+            hash = mixed(self.hash(upper), self.hash(lower))
+            at = hash & mask
+            j = <i32>table[at]
             while j >= 0 and not (
-                self.equals(upper, self, j) and self.equals(lower, self, adds + j)
+                fits(table[at], hash)
+                and self.equals(upper, self, j)
+                and self.equals(lower, self, adds + j)
             ):
                 at = (at + 1) & mask
-                j = table[at]
+                j = <i32>table[at]
             if i < adds:
-                table[at] = i
+                table[at] = entry_for(i, hash)
             elif j >= 0:
                 return i - adds
         return -1
@@ -184,12 +187,20 @@ cdef bint is_integer(const flag* text, const flag* end, bint is_signed) noexcept
     return True
 
 
-cdef i32[::1] empty_table(i64 count):
+cdef inline i64 entry_for(i32 number, u64 hash) noexcept:
+    return <i64>(hash >> 32 << 32 | <u64>number)
+
+
+cdef inline bint fits(i64 entry, u64 hash) noexcept:
+    return (<u64>entry ^ hash) >> 32 == 0
+
+
+cdef i64[::1] empty_table(i64 count):
     """A hash table of which `count` entries fill less than half."""
     cdef i64 size = 4
     while size <= 2 * count:
         size *= 2
-    cdef i32[::1] table = np.empty(size, np.int32)
+    cdef i64[::1] table = np.empty(size, np.int64)
     table[:] = -1
     return table
 
@@ -203,20 +214,46 @@ cdef class KeyIndex:
     def nbytes(self):
         return self.table.nbytes
 
-    cdef i64 place_of(self, Keys other, i32 j) noexcept:
-        cdef u64 mask = self.table.shape[0] - 1, at = other.hash(j) & mask
-        while self.table[at] >= 0 and not self.keys.equals(self.table[at], other, j):
+    cdef i64 place_of(self, Keys other, i32 j, u64 hash) noexcept:
+        cdef u64 mask = self.table.shape[0] - 1, at = hash & mask
+        while self.table[at] != -1 and not (
+            fits(self.table[at], hash) and self.keys.equals(<i32>self.table[at], other, j)
+        ):
             at = (at + 1) & mask
         return at
 
     cdef i32 find(self, Keys other, i32 j) noexcept:
-        return self.table[self.place_of(other, j)]
+        return <i32>self.table[self.place_of(other, j, other.hash(j))]
+
+    cdef void warm(self, Keys other, i32 first, i32 stop) noexcept:
+        """A look-up misses the cache three times in a row. Let those of several keys overlap."""
+        cdef u64 hashes[WARM_KEYS]
+        cdef i32 found[WARM_KEYS]
+        cdef u64 at, mask = self.table.shape[0] - 1
+        cdef i32 i, count = min(stop - first, WARM_KEYS)
+        for i in range(count):
+            hashes[i] = other.hash(first + i)
+            prefetch(&self.table[hashes[i] & mask])
+        for i in range(count):
+            at = hashes[i] & mask
+            while self.table[at] != -1 and not fits(self.table[at], hashes[i]):
+                at = (at + 1) & mask
+            found[i] = max(<i32>self.table[at], 0)
+            prefetch(self.keys.start + found[i])
+        for i in range(count):
+            prefetch(self.keys.data + self.keys.start[found[i]])
 
     cdef int catch_up(self) except -1:
         """Enter the keys that have been appended."""
+        cdef u64 hash, mask
+        cdef i32 i
         if 2 * <i64>self.keys.count >= self.table.shape[0]:
             self.table, self.indexed = empty_table(self.keys.count), 0
-        while self.indexed < self.keys.count:
-            self.table[self.place_of(self.keys, self.indexed)] = self.indexed
-            self.indexed += 1
+        mask = self.table.shape[0] - 1
+        for i in range(self.indexed, self.keys.count):
+            if i + WARM_KEYS < self.keys.count:
+                prefetch(&self.table[self.keys.hash(i + WARM_KEYS) & mask])
+            hash = self.keys.hash(i)
+            self.table[self.place_of(self.keys, i, hash)] = entry_for(i, hash)
+        self.indexed = self.keys.count
         return 0

@@ -5,8 +5,8 @@ import numpy as np
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memmove
 
-from tiecore.core.kernels.common cimport flag, i32, i64
-from tiecore.core.live.keys cimport KeyIndex, Keys, grown
+from tiecore.core.kernels.common cimport flag, i32, i64, prefetch
+from tiecore.core.live.keys cimport WARM_KEYS, KeyIndex, Keys, grown
 
 NO_ARCS = np.empty(0, np.int64)
 
@@ -173,11 +173,16 @@ cdef class Overlay:
         cdef i64[::1] arcs = result
         cdef i64 found = 0
         cdef i32 i, x, y
-        for i in range(first, first + count):
-            if is_adding:
-                x, y = self.slot_for(batch, i), self.slot_for(batch, count + i)
-            else:
-                x, y = self.index.find(batch, i), self.index.find(batch, count + i)
+        for i in range(2 * count):
+            if i % WARM_KEYS == 0:
+                self.index.warm(batch, first + i, first + 2 * count)
+            x = self.slot_for(batch, first + i) if is_adding else self.index.find(batch, first + i)
+            arcs[2 * i if i < count else 2 * (i - count) + 1] = x
+        for i in range(count):
+            if i + WARM_KEYS < count:
+                prefetch(self.lists + max(arcs[2 * (i + WARM_KEYS)], 0))
+                prefetch(self.lists + max(arcs[2 * (i + WARM_KEYS) + 1], 0))
+            x, y = <i32>arcs[2 * i], <i32>arcs[2 * i + 1]
             if self.has_edge(x, y) != is_adding:
                 arcs[found], arcs[found + 1] = arc_from(x, y), arc_from(y, x)
                 found += 2
