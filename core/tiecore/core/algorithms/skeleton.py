@@ -82,19 +82,24 @@ def count_degree_core(whole: Adjacency, job: Job) -> Counted:
 
 def find_skeleton(whole: Adjacency, job: Job) -> Skeleton:
     counted = count_degree_core(whole, job)
+    graph, origin, support = counted.graph, counted.origin, counted.support
+    del counted
     # Dropping edges first makes more twins.
-    counted = counted.reranked(counted.graph.weight)
+    if not support.all():
+        graph, kept, support = ranked(graph, graph.weight, support)
+        origin = origin.take(kept)
     job.check()
-    return merge_twins(counted, whole.size)
+    return merge_twins(graph, origin, support, whole.size)
 
 
-def merge_twins(part: Counted, size: int) -> Skeleton:
-    """The skeleton of a graph of `size` vertices, given the part of it that is in butterflies."""
-    twin = first_twins(part.graph)
-    weights = np.bincount(twin, part.graph.weight, len(twin)).astype(np.int32)
-    graph, kept, support = ranked(part.graph, weights, part.support)
-    class_at = np.empty(len(twin), np.int32)
-    class_at[kept] = np.arange(graph.size, dtype=np.int32)
+def merge_twins(part: Adjacency, origin: Ints, support: Ints, size: int) -> Skeleton:
+    """The skeleton of a graph of `size` vertices, given the ranked part that is in butterflies."""
+    twin = first_twins(part)
+    class_at = np.arange(part.size, dtype=np.int32)
+    if not np.array_equal(twin, class_at):
+        weights = np.bincount(twin, part.weight, len(twin)).astype(np.int32)
+        part, kept, support = ranked(part, weights, support)
+        class_at[kept] = np.arange(part.size, dtype=np.int32)
     class_of = np.full(size, -1, np.int32)
-    class_of[part.origin] = class_at[twin]
-    return Skeleton(graph, support, class_of)
+    class_of[origin] = class_at[twin]
+    return Skeleton(part, support, class_of)

@@ -68,7 +68,8 @@ class Cursor:
             )
             classes.sort()
             part = in_butterflies(self._skeleton, classes, self._job)
-            self._merged = merge_twins(part, self._skeleton.graph.size)
+            size = self._skeleton.graph.size
+            self._merged = merge_twins(part.graph, part.origin, part.support, size)
             index = build_blooms(self._merged.counted, 0, self._job).index
         self._use(index)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tiecore.core.kernels.polling cimport spend
-from tiecore.core.kernels.vectors cimport greatest, least, weight_above
+from tiecore.core.kernels.vectors cimport greatest, least, next_at_most, weight_above
 
 cdef enum:
     # A promise sets this share of a vertex's surplus ties aside, so that losing one costs no look.
@@ -15,7 +15,7 @@ cdef class LazyPeeler:
         """`sides` are the ascending vertices to peel, a layer each."""
         self.start, self.to, self.poller, self.level = graph.start, graph.to, poller, bounds.level
         self.size = len(sides[0]) + len(sides[1])
-        self.shift = max(4, int(self.size).bit_length() // 2 - 2)
+        self.shift = max(5, int(self.size).bit_length() // 2 - 1)
         for side in range(2):
             blocks = (len(sides[side]) >> self.shift) + 1
             self.first[side + 1] = self.first[side] + (blocks << self.shift)
@@ -99,14 +99,12 @@ cdef class LazyPeeler:
         return <i64>least(&self.block_due[block], blocks) - self.spent[side]
 
     cdef int look_at_due(self, int side) except -1 nogil:
-        cdef i32 x, block, size = 1 << self.shift
-        cdef i64 limit = <i64>self.level + self.spent[side]
-        for block in range(self.first[side] >> self.shift, self.first[side + 1] >> self.shift):
-            if self.block_due[block] > limit:
-                continue
-            for x in range(block * size, (block + 1) * size):
-                if self.due[x] > limit:
-                    continue
+        cdef i32 x, end, size = 1 << self.shift, limit = self.level + self.spent[side]
+        cdef i32 blocks = self.first[side + 1] >> self.shift
+        cdef i32 block = (self.first[side] >> self.shift) - 1
+        while (block := next_at_most(&self.block_due[0], block + 1, blocks, limit)) < blocks:
+            x, end = block * size - 1, (block + 1) * size
+            while (x := next_at_most(&self.due[0], x + 1, end, limit)) < end:
                 if self.tau_max[x] != NEVER or self.vertex[x] < 0:
                     self.due[x] = self.spare[x] = NEVER
                 elif self.ceiling[x] <= self.level:

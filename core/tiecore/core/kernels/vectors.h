@@ -22,6 +22,12 @@ static inline int tiecore_bit_count(uint64_t word) {
     return (int)((((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56);
 }
 
+#define TIECORE_FOUR_BITS(at) 1u << (at), 2u << (at), 4u << (at), 8u << (at)
+static const uint32_t tiecore_bits[32] = {
+    TIECORE_FOUR_BITS(0), TIECORE_FOUR_BITS(4), TIECORE_FOUR_BITS(8), TIECORE_FOUR_BITS(12),
+    TIECORE_FOUR_BITS(16), TIECORE_FOUR_BITS(20), TIECORE_FOUR_BITS(24), TIECORE_FOUR_BITS(28),
+};
+
 TIECORE_LOOP int32_t tiecore_least(const int32_t *values, int32_t count) {
     int32_t least = INT32_MAX;
     for (int32_t i = 0; i < count; i++) least = tiecore_min(least, values[i]);
@@ -32,6 +38,19 @@ TIECORE_LOOP int32_t tiecore_greatest(const int32_t *values, int32_t count) {
     int32_t greatest = 0;
     for (int32_t i = 0; i < count; i++) greatest = tiecore_max(greatest, values[i]);
     return greatest;
+}
+
+TIECORE_LOOP int32_t tiecore_next_at_most(
+    const int32_t *values, int32_t at, int32_t end, int32_t bound
+) {
+    for (; at + 32 <= end; at += 32) {
+        uint32_t found = 0;
+        const int32_t *next = values + at;
+        for (int i = 0; i < 32; i++) found |= tiecore_bits[i] & -(next[i] <= bound);
+        if (found) return at + tiecore_bit_count((found - 1) & ~found);
+    }
+    while (at < end && values[at] > bound) at++;
+    return at;
 }
 
 TIECORE_LOOP int32_t tiecore_weight_above(

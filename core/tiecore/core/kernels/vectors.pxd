@@ -9,6 +9,8 @@ cdef extern from "vectors.h" nogil:
     i32 least "tiecore_least"(const i32* values, i32 count)
     # The greatest of the values and 0.
     i32 greatest "tiecore_greatest"(const i32* values, i32 count)
+    # The first position from `at` up to `end` with a value of at most `bound`, or else `end`.
+    i32 next_at_most "tiecore_next_at_most"(const i32* values, i32 at, i32 end, i32 bound)
     # The weights of the values above `bound`, added up over 8 * `eights` entries.
     i32 weight_above "tiecore_weight_above"(
         const i32* values, const i32* weights, i32 eights, i32 bound
