@@ -54,12 +54,12 @@ NEGLIGIBLE_BYTES = 256 << 10
 # much again as Python's strings, and cutting them into pieces takes arrays of their sizes.
 _PACKED_COPIES, _TEXT_COPIES = 5, 16
 _PACKED_BYTES_PER_VERTEX, _TEXT_BYTES_PER_VERTEX = 16, 32
-_PEEL = _Rate(64, 64)
+_PEEL = _Rate(72, 64)
 _NOTHING, _VERTICES, _EDGES = _Rate(0, 0), _Rate(0, 4), _Rate(32, 16)
 _WORK = {
     "Query": _Work(Lane.PEEL, _PEEL, _VERTICES),
-    "Query with edges": _Work(Lane.PEEL, _Rate(104, 64), _EDGES),
-    "QueryMany": _Work(Lane.PEEL, _PEEL, _VERTICES, per_thread=_PEEL),
+    "Query with edges": _Work(Lane.PEEL, _Rate(112, 96), _EDGES),
+    "QueryMany": _Work(Lane.PEEL, _Rate(80, 64), _VERTICES, per_thread=_PEEL),
     "Watch": _Work(Lane.PEEL, _Rate(104, 128), _VERTICES),
     "BuildIndex": _Work(Lane.CHANGE, _Rate(80, 64), _NOTHING),
     "Train": _Work(Lane.CHANGE, _Rate(80, 64), _NOTHING, libraries_bytes=80 << 20),

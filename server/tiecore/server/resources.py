@@ -6,6 +6,7 @@ import os
 import platform
 import struct
 import sys
+from typing import Any
 
 import pyarrow as pa
 
@@ -15,7 +16,7 @@ _SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}
 # Just above the default, which is at most 3 ms: a thread that holds the GIL may wait for one.
 _SLICE_NANOSECONDS = 4_000_000
 
-_libc = ctypes.CDLL(None) if sys.platform == "linux" else None
+_libc: Any = ctypes.CDLL(None) if sys.platform == "linux" else None
 
 
 def lower_priority(steps: int) -> None:
