@@ -107,7 +107,7 @@ def test_limit_on_memory(serve):
             client.upload("big", gzip.compress(b"a,b\n" * 2 * MIB) * 100)
         remote = client.upload("dense", dense)
         with pytest.raises(LimitError, match="--max-memory-bytes"):
-            remote.build_index()
+            remote.bitruss()
         assert remote.query(2, 2, 0).edge_count == dense.edge_count
 
 
