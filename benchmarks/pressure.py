@@ -168,7 +168,7 @@ def main() -> None:
     add("--tables", nargs="+", choices=("memory", "overload"), default=("memory", "overload"))
     add("--memory", type=size, default="500M", help="the server's limit (default: 500M)")
     add("--seconds", type=float, default=10.0, help="of each load")
-    add("--timeout", type=float, default=20.0, help="of each call")
+    add("--timeout", type=float, default=30.0, help="of each call")
     add("--burst", type=int, default=5000, help="calls in the largest crowd")
     add("--rate", type=float, default=100.0, help="indexed queries a second")
     add("--vertices", type=int, default=300, help="in an indexed answer, at most")
