@@ -21,7 +21,7 @@ from tiecore.core.live.watcher import MOST_WAITING, Inbox, Step
 from tiecore.core.parameters import Triple
 
 # The share of a fresh peel's time after which mending the proofs is given up for one.
-_PATIENCE = 0.4
+_PATIENCE = 0.3
 _LOOSE_MOVES = 1024
 
 
