@@ -4,7 +4,7 @@
     several  the same for five rings at once
     faint    the least density at which a ring is still found
     chance   the groups in each graph with its edges shuffled, which should have none
-    speed    the time on one thread, in butterfly counts of --yardstick
+    speed    the time on one thread, in butterfly counts of the C++ yardstick
     memory   the peak memory of `tiecore groups`, reading included
 
 Only the last two depend on the machine. The first two compile fraudar.cpp with $CXX or c++.
@@ -199,11 +199,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=2026, help="of the rings (default: 2026)")
     parser.add_argument("--draws", type=int, default=1, help="rings of each kind (default: 1)")
     parser.add_argument("--plot", metavar="FILE", help="chart the result of `faint`")
-    parser.add_argument("--yardstick", metavar="PROGRAM", help="needed for `speed`")
+    parser.add_argument("--yardstick", metavar="PROGRAM", help="default: compile our own")
     parser.add_argument("--repeats", type=int, default=3, help="turns per time (default: 3)")
     args = parser.parse_args()
-    if "speed" in args.work and not args.yardstick:
-        parser.error("speed needs --yardstick")
     subjects = [Subject(path, {}) for path in args.files]
     for name in args.work:
         parts[name](subjects, args)

@@ -81,20 +81,12 @@ def _collect_plain(engine: Engine, collector: _Collector, job: Job) -> None:
 
 
 def _collect_rows(engine: Engine, collector: _Collector, job: Job) -> None:
-    """Raises `LimitError` at the end if the BE-Index of some row did not fit."""
-    empty, refusal = RowStore(), None
+    empty = RowStore()
     for alpha, beta in possible_rows(engine.skeleton(job).graph, job):
         if empty.is_empty(alpha, beta) or engine.rows.is_empty(alpha, beta):
             continue
         job.check()
-        try:
-            tree = find_tree(engine, int(alpha), int(beta), job)
-        except LimitError as error:
-            refusal = str(error)
-            continue
-        if len(tree):
+        if len(tree := find_tree(engine, alpha, beta, job)):
             collector.add(tree)
         else:
             empty.mark_empty(alpha, beta)
-    if refusal:
-        raise LimitError(refusal)
