@@ -65,7 +65,7 @@ def edges_from_frame(
     else:
         upper, lower, called = grid.edges(layout)
         edges = replace(edges_from_columns(upper, lower), columns=called)
-    told = reading.options.layout or split or layout not in (None, "edges") or reading.notes
+    told = reading.options.layout or layout not in (None, "edges") or reading.notes
     found = frame_doubts(edges, len(titles), Told(columns is not None, bool(told)))
     notes = tuple(map(_in_python, reading.notes)) + found
     if strict and notes:

@@ -42,7 +42,7 @@ def note_doubts(selection: Selection) -> None:
     upper, lower, _ = selection.ends_of(selection.labelled) if filtered else selection.ends
     told = Told(
         columns=options.columns is not None,
-        layout=bool(options.layout or selection.split or rows.fixed_names or reading.layout_noted),
+        layout=bool(options.layout or rows.fixed_names or reading.layout_noted),
         missing=bool(options.missing),
     )
     for note in doubts(upper, lower, selection.titles, rows.width, told):

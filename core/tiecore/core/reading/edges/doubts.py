@@ -82,7 +82,7 @@ def _no_ids(layer: Layer, other: Layer) -> str | None:
 
 
 def _degenerate(layer: Layer, other: Layer) -> Iterator[str]:
-    if layer.size == 2 and other.size > 2 and {x.lower() for x in layer.sample} in _FLAGS:
+    if layer.size == 2 and other.size > 1 and {x.lower() for x in layer.sample} in _FLAGS:
         yield (
             f"{layer.name} holds only {' and '.join(sorted(layer.sample))}; give --layout matrix"
             f" if the table is one, or {_CHOOSE}, or give --layout edges if this is right"

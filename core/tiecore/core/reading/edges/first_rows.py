@@ -68,7 +68,9 @@ def _is_like_the_rest(cells: Cells) -> bool:
     """Whether the first value has no word of a header, and is written like some others."""
     first, *rest = cells.values[:500].to_pylist()
     words = [word.casefold() for word in _WORD.findall(first)]
-    if any(is_usual_name(w) or {w, w.removesuffix("s")} & _HEADER_WORDS for w in words):
+    if re.fullmatch(r"[a-z]{1,4}id", first) or any(
+        is_usual_name(w) or {w, w.removesuffix("s")} & _HEADER_WORDS for w in words
+    ):
         return False
 
     def style(text: str) -> tuple[bool, ...]:

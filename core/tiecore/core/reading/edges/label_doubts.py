@@ -1,6 +1,7 @@
 """Labels that show a misreading. A clean layer costs a look at each label's first and last byte."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
@@ -22,6 +23,8 @@ _TOTALS = ("total", "grand total", "all", "sum")
 _MARKS = _SURELY_MISSING + _MAYBE_MISSING + _TOTALS
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?[eE]\+(?:0[6-9]|[1-9]\d)")
 _KEPT_DIGITS = 15
+# The first byte of the usual combining accents in UTF-8.
+_COMBINING = 0xCC
 _PRINTED_LIST = re.compile(r"""(?s)(?:[\[{]|c?\((?=['"]))(?:u?['"].*|.*,.*|[\d ]*)[\]})]""")
 _SEPARATORS = "|;,\x02"
 
@@ -61,6 +64,11 @@ class Layer:
         data = np.frombuffer(self.cells.values.buffers()[2] or b"\0", np.uint8)
         return data.take((ends[1:] if at < 0 else ends[:-1])[codes] + at, mode="clip")
 
+    def holding(self, byte: int) -> NDArray[np.intp]:
+        """The label of each occurrence of a byte."""
+        ends, found = text_ends(self.cells.values), np.flatnonzero(self.cells.data() == byte)
+        return np.searchsorted(ends, found + ends[0], "right") - 1 if len(found) else found
+
     def labels(self, codes: NDArray[np.intp]) -> Iterator[tuple[int, str]]:
         return ((code, self.cells.values[code].as_py()) for code in codes[:_SAMPLE].tolist())
 
@@ -70,6 +78,7 @@ def doubt_labels(layer: Layer, other: Layer, *, marks: bool) -> Iterator[str]:
         yield from _missing_values(layer, other) if marks else ()
         yield from _rounded(layer)
         yield from _swallowed(layer)
+        yield from _lookalikes(layer)
 
 
 def several_in_a_cell(layer: Layer, is_lower: bool) -> Iterator[str]:
@@ -111,7 +120,7 @@ def _missing_values(layer: Layer, other: Layer) -> Iterator[str]:
     near = near[layer.lengths[near] <= max(map(len, _MARKS))]
     ends = (layer.firsts[near] | 32).astype(np.int32) << 8 | layer.bytes_at(near, -1) | 32
     keys = [len(mark) << 16 | (ord(mark[0]) | 32) << 8 | ord(mark[-1]) | 32 for mark in _MARKS]
-    for code in near[np.isin(layer.lengths[near] << 16 | ends, keys)].tolist():
+    for code in near[np.isin(layer.lengths[near] << 16 | ends, keys, kind="table")].tolist():
         label = layer.cells.values[code].as_py()
         if (word := label.lower()) not in _MARKS:
             continue
@@ -158,12 +167,22 @@ def _rounded(layer: Layer) -> Iterator[str]:
 
 
 def _swallowed(layer: Layer) -> Iterator[str]:
-    breaks = np.flatnonzero(layer.cells.data() == ord("\n"))
-    ends = text_ends(layer.cells.values)
-    codes, counts = np.unique(np.searchsorted(ends - ends[0], breaks, "right"), return_counts=True)
-    if len(counts) and counts.max() > 4 and 2 * len(counts) <= layer.size:
-        label = layer.cells.values[int(codes[counts.argmax()]) - 1].as_py()
-        yield (
-            f"a label of {layer.name}, {shown(label)}, spans {counts.max() + 1:,} lines; if a stray"
-            " quote made it swallow them, give --quote ''"
-        )
+    breaks = Counter(layer.holding(ord("\n")).tolist())
+    for code, count in breaks.most_common(1):
+        if count > 4 and 2 * len(breaks) <= layer.size:
+            yield (
+                f"a label of {layer.name}, {shown(layer.cells.values[code].as_py())}, spans"
+                f" {count + 1:,} lines; if a stray quote made it swallow them, give --quote ''"
+            )
+
+
+def _lookalikes(layer: Layer) -> Iterator[str]:
+    """One label that is written both with a combining accent and with an accented letter."""
+    for _, label in layer.labels(layer.holding(_COMBINING)[:20]):
+        composed = unicodedata.normalize("NFC", label)
+        if composed != label and layer.cells.find(composed) is not None:
+            yield (
+                f"{layer.name} has {shown(composed)} in two Unicode forms, which are two vertices;"
+                " normalise the text to NFC"
+            )
+            return

@@ -15,7 +15,10 @@ _BINARY = {
     "xlsx": re.compile(rb"PK\x03\x04"),
 }
 # Two lines of plain labels start no other format, so they spare the search for one.
-_PLAIN = re.compile(rb"(?:[\w.-]++(?:(?:[,;\t][\w .-]*+)++|(?: [\d.]++)++ ?)\r?\n){2}")
+_PLAIN = re.compile(
+    rb"(?:[#%][^\r\n]*+\r?\n)*+"
+    rb'(?:["\w\x81-\xff][^\x00-\x1f,;|:=({]*+(?:[,;|\t][^\x00-\x08\n\r:]*+|(?<=\d) ?)\r?\n){2}'
+)
 
 
 def read_rows(data: bytes, reading: Reading) -> Rows:

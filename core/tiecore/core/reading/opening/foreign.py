@@ -90,6 +90,9 @@ _TEXT = {
     + rb"(?:(?:CREATE|DROP) TABLE|INSERT INTO) [^\r\n]*[(;]": (
         f"an SQL dump; load it into its database, and {_AS_CSV}"
     ),
+    rb"(?:\s*+(?:#|//|```)[^\r\n]*+)++\s*+\[?\s*+\{\s*+\"[^\"]*+\"\s*+:": (
+        "JSON under a comment, which JSON cannot have; remove the lines above it"
+    ),
     rb"\s*+@prefix\s++\w*+:\s*+<": f"RDF Turtle; query it with rdflib, and {_AS_CSV}",
     rb"\s*+(?:\[\s*+)?(?:\{\s*+(?:u?'[^'\r\n]*+'|\d++)\s*+:|Row\(\w++=|\[\s*+u?'[^'\r\n]*+'\s*+,"
     + rb"|\(\s*+%b\s*+,\s*+(?:%b|[\[{])[^\r\n]*\)[\],]?[ \t]*+(?![^\r\n]))"

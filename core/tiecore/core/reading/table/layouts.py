@@ -71,9 +71,8 @@ def _guess(rows: Sequence[Line]) -> str | None:
     if any(not all(row.cells[: row.filled]) for row in body):
         return None
     firsts = [row.cell(0) for row in body]
-    words = [[cell for cell in row.cells if cell and not is_number(cell)] for row in body]
-    early = {cell for cells in words for cell in cells[:2]}
-    late = [cell for cells in words for cell in cells[2:]]
+    early = {cell for row in body for cell in row.cells[:2]}
+    late = [cell for row in body for cell in row.cells[2:] if cell and not is_number(cell)]
     shared = len(body) > 2 and len(late) > 2 and 3 * sum(c in early for c in late) > len(late)
     lengths = {row.filled for row in body}
     numbered = body is not rows and _are_numbered(rows[0].cells[1:])
@@ -83,7 +82,7 @@ def _guess(rows: Sequence[Line]) -> str | None:
     ):
         return "lists" if len(set(firsts)) == len(firsts) else "baskets"
     in_first = sum(cell in firsts for cell in late)
-    return "baskets" if shared and body is rows and _share_words(words) and in_first else None
+    return "baskets" if shared and body is rows and _share_words(body) and in_first else None
 
 
 def _is_plain_matrix(rows: Sequence[Line]) -> bool:
@@ -144,9 +143,9 @@ def _share_numbers(rows: Sequence[Line]) -> bool:
     return once and len(late) > 10 and 2 * len(late & seconds) > len(late)
 
 
-def _share_words(words: list[list[str]]) -> bool:
+def _share_words(rows: Sequence[Line]) -> bool:
     """Whether the first two columns draw on the same words, as two layers do not."""
-    firsts, seconds = ({cells[at] for cells in words if len(cells) > at} for at in (0, 1))
+    firsts, seconds = ({row.cell(at) for row in rows} for at in (0, 1))
     return 3 * len(firsts & seconds) > min(len(firsts), len(seconds))
 
 

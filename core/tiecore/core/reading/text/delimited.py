@@ -112,7 +112,7 @@ class DelimitedRows(LineRows):
     def check_wide(self, record: Record) -> None:
         """Called for each row with more fields than usual."""
 
-    def check_tall(self, start: int, end: int) -> None:
+    def check_tall(self, start: int) -> None:
         """Called for each row that spans several lines."""
 
     def _scan(self) -> Collector:
@@ -138,8 +138,8 @@ class DelimitedRows(LineRows):
         parse = partial(quick_blocks.parse_block, block, layout.dialect, layout.width)
         found = parse(layout.positions)
         tall = [] if found is None else quick_blocks.tall_rows(block, layout.dialect, len(found[0]))
-        for first, last in tall:
-            self.check_tall(start + first, start + last)
+        for at in tall:
+            self.check_tall(start + at)
         return parse(layout.positions, True) if tall and b"\r" in block else found
 
     def _scan_records(self, start: int, end: int, rows: Collector) -> int:
@@ -158,7 +158,7 @@ class DelimitedRows(LineRows):
                 elif len(cells) < width and len(self.short) < _MOST_SHORT:
                     self.short.append((rows.count, len(cells)))
                 if record.tall:
-                    self.check_tall(record.start, record.end)
+                    self.check_tall(record.start)
                 cells += [b""] * (needed - len(cells))
                 rows.add([cells[position] for position in positions])
                 spans.extend(record[:2])

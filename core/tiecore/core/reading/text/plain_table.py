@@ -9,7 +9,6 @@ from tiecore.core.reading.opening.decoding import Text
 from tiecore.core.reading.read_report import counted
 from tiecore.core.reading.table import layouts
 from tiecore.core.reading.table.heading import Heading, Line, commonest, find_heading, is_number
-from tiecore.core.reading.table.laid_out import LaidOutRows
 from tiecore.core.reading.text.delimited import DelimitedRows, Layout
 from tiecore.core.reading.text.quoting import swallowed_rows
 from tiecore.core.reading.text.sniffing import in_words, sniff
@@ -25,6 +24,8 @@ def read_table(text: Text, reading: Reading) -> Rows:
     reading.delimiter = dialect.delimiter
     layout, start = layouts.settle(sample, reading)
     if layout != "edges":
+        from tiecore.core.reading.table.laid_out import LaidOutRows
+
         lines = _lines(text, start, dialect, reading)
         return LaidOutRows(lines, layout, reading, format=_name(dialect), place=text.place)
     rows = TableRows(text, dialect, sample, reading)
@@ -48,7 +49,7 @@ def _without_stray_quotes(rows: "TableRows", text: Text, reading: Reading) -> Ro
     where = text.place(rows.swallowed[0][0])
     if rows.dialect.delimiter in _SAFE:
         again = TableRows(text, *sniff(text, plain), plain)
-        if not again.short and not again.wide:
+        if not again.short and not again.wide and not _has_quoted_labels(again):
             reading.remark(f"quotes read as text, since the one on {where} would swallow rows")
             return again
     reading.note(
@@ -57,6 +58,14 @@ def _without_stray_quotes(rows: "TableRows", text: Text, reading: Reading) -> Ro
         " plain text here, or --quote '\"' if the field is meant"
     )
     return rows
+
+
+def _has_quoted_labels(rows: Rows) -> bool:
+    """Whether some labels stand between quotes, which then are not all stray."""
+    import pyarrow.compute as pc
+
+    found = (pc.match_substring_regex(column, '^".*"$') for column in rows.columns[:2])
+    return any(pc.any(quoted).as_py() for quoted in found)
 
 
 class TableRows(DelimitedRows):
@@ -113,10 +122,10 @@ class TableRows(DelimitedRows):
         self.wide = True
         self._reading.remark("extra fields on some rows ignored")
 
-    def check_tall(self, start: int, end: int) -> None:
-        if self._reading.options.quote is None:
-            record, labels = self._text.data[start:end], list(self.positions[:2])
-            if count := swallowed_rows(record, self.dialect, self.width, labels):
+    def check_tall(self, start: int) -> None:
+        if self._reading.options.quote is None and not self.dialect.spaced:
+            record = next(records(self._text, start, self.dialect, self._reading.job))
+            if count := swallowed_rows(record.cells, self.dialect, list(self.positions[:2])):
                 self.swallowed.append((start, count))
 
     def _remark_on_comments(self, sample: list[Line], heading: Heading) -> None:

@@ -97,19 +97,19 @@ def row_spans(block: bytes, dialect: Dialect) -> Longs:
     return spans
 
 
-def tall_rows(block: bytes, dialect: Dialect, rows: int) -> list[list[int]]:
-    """The spans of those of a regular block's `rows` that have a line break inside quotes."""
+def tall_rows(block: bytes, dialect: Dialect, rows: int) -> list[int]:
+    """The starts of those of a regular block's `rows` that have a line break inside quotes."""
     if not dialect.quote or dialect.quote not in block:
         return []
     values = np.frombuffer(block, np.uint8)
-    ends = np.count_nonzero(values == ord("\n")) or block.count(b"\r")
-    if ends + (block[-1] not in b"\r\n") == rows:
+    breaks = values == ord("\n")
+    if b"\r" in block:
+        breaks |= (values == ord("\r")) & ~np.append(breaks[1:], False)
+    if np.count_nonzero(breaks[:-1]) + 1 == rows:
         return []
-    inside = np.logical_xor.accumulate(values == ord(dialect.quote))
-    breaks = np.flatnonzero(inside & _any_of(values, b"\r\n"))
-    spans = row_spans(block, dialect)
-    tall: list[list[int]] = spans[np.unique(np.searchsorted(spans[:, 1], breaks, "right"))].tolist()
-    return tall
+    breaks &= np.logical_xor.accumulate(values == ord(dialect.quote))
+    starts = row_spans(block, dialect)[:, 0]
+    return sorted(set(starts[np.searchsorted(starts, np.flatnonzero(breaks)) - 1].tolist()))
 
 
 def _line_end(data: bytes, at: int) -> int:

@@ -31,19 +31,22 @@ def has_escapes(data: bytes, dialect: Dialect, rows: list[Line]) -> bool:
     return fitting(escaped) > fitting(dialect)
 
 
-def swallowed_rows(record: bytes, dialect: Dialect, width: int, labels: list[int]) -> int:
-    """How many of the later lines of one record would be rows, were its quotes plain text."""
-    first, *later = (dialect.split(line) for line in record.splitlines() if line.strip())
-    if len(first) < width or max(labels) >= width:
-        return 0
+def swallowed_rows(cells: list[bytes], dialect: Dialect, labels: list[int]) -> int:
+    """How many lines inside a row's quoted fields would be rows, were its quotes plain text."""
 
-    def shape(cells: list[bytes]) -> list[tuple[bool, bool]]:
+    def shape(fields: list[bytes]) -> list[tuple[bool, bool]]:
         # In prose, a space follows the comma.
-        texts = (cells[at].decode().strip(dialect.quote.decode()) for at in labels)
-        return [(text.startswith(" "), is_number(text)) for text in texts]
+        texts = (b"".join(fields[at].splitlines()[:1]).decode() for at in labels)
+        return [(text.startswith(" "), is_number(text.strip())) for text in texts]
 
-    alike = sum(len(cells) >= width and shape(cells) == shape(first) for cells in later)
-    return alike if 4 * alike >= 3 * len(later) else 0
+    count = 0
+    for at, cell in enumerate(cells if max(labels) < len(cells) else ()):
+        later = [dialect.split(line) for line in cell.splitlines()[1:] if line.strip()]
+        whole = [fields for fields in later if len(fields) > max(at, *labels)]
+        alike = sum(shape(fields) == shape(cells) for fields in whole)
+        # A quote that closes in an earlier column leaves only a part of the last line inside.
+        count += alike if 4 * alike >= 3 * (len(later) - 1) else 0
+    return count
 
 
 def _line_at(data: bytes, at: int) -> bytes:
