@@ -69,7 +69,7 @@ def test_labels_survive_any_container(container, values):
         (pd.Series([1, None, 3]).dropna(), [1, 3]),
         ([decimal.Decimal(12), decimal.Decimal(3)], [12, 3]),
         (np.array([b"a", "é".encode()]), ["a", "é"]),
-        (np.array(["a", "b"], np.dtypes.StringDType()), ["a", "b"]),
+        (np.array(["a", "b"], getattr(np.dtypes, "StringDType", lambda: str)()), ["a", "b"]),
         (pa.array(["a", "b"], pa.string_view()), ["a", "b"]),
         (pd.Series(["b"], dtype=pd.CategoricalDtype(["unused", "b"])), ["b"]),
         (pl.Series(["b", "a", "b"], dtype=pl.Categorical), ["b", "a", "b"]),

@@ -102,6 +102,7 @@ WAYS = {
     "sqlcmd": ("user item\n---- -----\n" + lines("{:4} {}") + "\n(10 rows affected)\n", {}),
     "Ctrl-A with commas": (lines("{}\x01{}\x01a,b,c"), {}),
     "stray quotes": ("user\titem\tsaid\n" + lines('{}\t{}\t"'), {}),
+    "stray quotes in short rows": ("user\titem\tsaid\tx\r" + lines('{}\t{}\t"'), {}),
     "JSON columns": (FRAME.to_json(), {}),
     "JSON index": (FRAME.to_json(orient="index"), {}),
     "JSON split": (FRAME.to_json(orient="split"), {}),

@@ -138,7 +138,6 @@ DOUBTFUL = {
         CSV.replace("ann,jam", 'ann,"jam').replace("dee,oat", 'dee,oat"'),
         "--quote ''",
     ),
-    "stray quotes in short rows": ("user\titem\tsaid\tx\r" + lines('{}\t{}\t"'), "--quote ''"),
     "two forms": (CSV + "ann,caf\u00e9\nbob,cafe\u0301\n", "two Unicode forms"),
     "names last": (
         rows([*r, f"u{n}"] for n, r in enumerate(counts(9, 4, [0, 1]))),

@@ -51,7 +51,7 @@ def label_column(values: Any, name: str) -> pa.Array:
 def is_instance(value: object, module: str, *classes: str) -> bool:
     """`isinstance` for a class of an optional package, without importing it."""
     loaded = sys.modules.get(module)
-    return loaded is not None and isinstance(value, tuple(getattr(loaded, c) for c in classes))
+    return loaded is not None and isinstance(value, tuple(getattr(loaded, c, ()) for c in classes))
 
 
 def _number(column: pa.Array, name: str) -> tuple[pa.Array, Ints]:

@@ -10,7 +10,7 @@ from tiecore.v1.graphs_pb2 import FileOptions
 
 def encode_options(options: ReadOptions, file_name: str) -> FileOptions:
     minimums = [{"column": str(column), "value": least} for column, least in options.min_value]
-    values = asdict(options) | {
+    values: dict[str, Any] = asdict(options) | {
         "columns": [str(column) for column in options.columns or ()],
         "min_value": minimums[0] if minimums else None,
         "more_min_values": minimums[1:],

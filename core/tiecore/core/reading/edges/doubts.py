@@ -52,6 +52,8 @@ def doubts(
                 f"{layer.name} holds {content}, but was read as a layer; {_CHOOSE}"
                 + ", or give --layout if a row holds several edges" * (content == "row numbers")
             ]
+    if width == 2 and 1 in (layers[0].size, layers[1].size):
+        return []  # A star in two columns can be read in no other way.
     found = (note for pair in pairs for note in _degenerate(*pair))
     return [*found][:1] or [*_sides_mixed(*layers)]
 

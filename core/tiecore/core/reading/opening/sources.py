@@ -26,6 +26,10 @@ def several(source: Source) -> list[OneSource]:
         return [cast(OneSource, source)]
     if not source:
         raise InvalidArgumentError("the list of files is empty; give at least one")
+    if isinstance(source[0], list | tuple) and not isinstance(source[0], File):
+        raise InvalidArgumentError(
+            "a list must hold files, not edges; for data in memory, use Graph.from_edges"
+        )
     return list(source)
 
 
