@@ -66,7 +66,9 @@ def public_callables():
             inspect.getmembers(exported, inspect.isroutine) if inspect.isclass(exported) else []
         )
         for name, member in [("", exported), *members]:
-            own = (getattr(member, "__module__", None) or "").startswith("tiecore.")
+            own = callable(member) and (getattr(member, "__module__", "") or "").startswith(
+                "tiecore."
+            )
             if own and not name.startswith("_"):
                 found[member.__qualname__] = member
     return found
