@@ -1,7 +1,7 @@
 """The rows of a data frame that lie in a core."""
 
 import warnings
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pyarrow as pa
@@ -65,7 +65,9 @@ def filter(
     if not keep.all():
         upper, lower = upper.filter(to_arrow(keep)), lower.filter(to_arrow(keep))
     edges = edges_from_columns(upper, lower, names)
-    for note in frame_doubts(edges, frame.shape[1], Told(columns is not None, layout=False)):
+    for note in frame_doubts(
+        edges, cast(Any, frame).shape[1], Told(columns is not None, layout=False)
+    ):
         warnings.warn(note, ReadWarning, stacklevel=2)
     core = Graph(edges).query(alpha, beta, tau, progress=progress, cancel=cancel)
     keep[keep.copy()] = _inside(core.upper, edges.upper_labels, edges.upper) & _inside(

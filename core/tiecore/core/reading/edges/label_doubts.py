@@ -17,7 +17,17 @@ from tiecore.core.reading.table.cells import Cells
 _SAMPLE = 1000
 # Words that stand for no value. The second kind are also names, such as NA for Namibia.
 _SURELY_MISSING = ("\\n", "#n/a", "<na>", "(null)", "<null>", "[null]", "#value!", "#ref!", "nat")
-_MAYBE_MISSING = ("null", "nan", "none", "na", "n/a", "nil", "undefined", "unknown", "missing")
+_MAYBE_MISSING: tuple[str, ...] = (
+    "null",
+    "nan",
+    "none",
+    "na",
+    "n/a",
+    "nil",
+    "undefined",
+    "unknown",
+    "missing",
+)
 _MAYBE_MISSING += ("-", "?", ".", "-1", "(blank)", "(not set)", "[deleted]", "anonymous", "guest")
 _TOTALS = ("total", "grand total", "all", "sum")
 _MARKS = _SURELY_MISSING + _MAYBE_MISSING + _TOTALS

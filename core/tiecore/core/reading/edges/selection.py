@@ -152,7 +152,10 @@ class Selection:
                 )
             if layers == [1] and self.split is not None:
                 raise ReadError("a cell of several labels has no one name; leave out --names")
-            cells, names = self.ends[layers[0]], encode(rows.columns[own + 1]).only(self.ends[2])
+            cells, names = (
+                self.ends[:2][layers[0]],
+                encode(rows.columns[own + 1]).only(self.ends[2]),
+            )
             self.reading.limits.check_label(int(names.lengths().max()))
             self.reading.limits.check_unpacked(int(names.lengths()[names.codes].sum(dtype=int)))
             found[layers[0]] = display_names(len(cells.values), cells.codes, names)

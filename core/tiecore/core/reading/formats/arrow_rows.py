@@ -90,7 +90,7 @@ class ArrowRows(Rows):
 
     def _collect(self) -> None:
         reading, options = self._reading, self._reading.options
-        fields = [((field.name,), field.type) for field in self.schema]
+        fields: list[tuple[Path, Any]] = [((field.name,), field.type) for field in self.schema]
         fields += [inner for field in fields for inner in arrow_values.nested_fields(*field)]
         self.names, self.width = [".".join(path) for path, _ in fields], len(self.schema)
         self.positions = choose(self.names, len(fields), reading)

@@ -110,7 +110,10 @@ def _matching(values: pa.Array, pattern: re.Pattern[str]) -> Mask:
 
 
 def _are_unix_times(values: pa.Array) -> bool:
-    return _matching(values, times.UNIX_TIME).all() and not _matching(values, times.COMPACT).all()
+    return (
+        bool(_matching(values, times.UNIX_TIME).all())
+        and not _matching(values, times.COMPACT).all()
+    )
 
 
 def _from_unix(values: pa.Array, unit: str | None, refuse: Refuse) -> Longs:
