@@ -30,8 +30,8 @@ def _encode_core(
     if not reply.request.without_vertices:
         yield from reply.vertices(core.upper.ids, core.lower.ids)
 
-    def edge(upper: str, lower: str, support: int) -> pb.CoreEdge:
-        return pb.CoreEdge(upper=upper, lower=lower, support=support, strong=support >= core.tau)
+    def edge(upper: str, lower: str, support: int) -> Fields:
+        return {"upper": upper, "lower": lower, "support": support, "strong": support >= core.tau}
 
     if edges is not None:
         yield from reply.edges(edges.upper, edges.lower, edges.support, edge)
@@ -60,8 +60,8 @@ def encode_cores(cores: Iterable[tuple[Core, int | None]], reply: Reply) -> Iter
 
 
 def _encode_bitruss(truss: Bitruss, reply: Reply) -> Iterator[Fields]:
-    def edge(upper: str, lower: str, number: int) -> pb.BitrussEdge:
-        return pb.BitrussEdge(upper=upper, lower=lower, number=number)
+    def edge(upper: str, lower: str, number: int) -> Fields:
+        return {"upper": upper, "lower": lower, "number": number}
 
     yield {"summary": {"edge_count": len(truss)}}
     yield from reply.edges(truss.upper, truss.lower, truss.number, edge)
