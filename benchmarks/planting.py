@@ -56,7 +56,7 @@ def plant(
 def distinct(upper: np.ndarray, lower: np.ndarray) -> np.ndarray:
     keys = np.sort(upper.astype(np.int64) << 32 | lower)
     keys = keys[np.append(True, keys[1:] != keys[:-1])]
-    return np.c_[keys >> 32, keys & 0xFFFFFFFF]
+    return np.asarray(np.c_[keys >> 32, keys & 0xFFFFFFFF])
 
 
 def best_f1(groups: Iterable[Members], ring: Members) -> float:
