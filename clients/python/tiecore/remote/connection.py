@@ -22,6 +22,8 @@ from tiecore.remote.exchanges import (
     stubs_on,
 )
 
+_HEALTH_CHECK = "/grpc.health.v1.Health/Check"
+
 
 class Connection:
     """A channel and the way that calls are made on it. Safe to share between threads."""
@@ -82,7 +84,15 @@ class Connection:
                 pause = attempts.pause_after(failure)
             finally:
                 call.cancel()
-            time.sleep(pause)
+            (self._reconnect_during if stream.is_endless else time.sleep)(pause)
+
+    def _reconnect_during(self, pause: float) -> None:
+        """Waits with a call pending, since older gRPC hardly gets on with connecting without."""
+        ends = time.monotonic() + pause
+        if pause:
+            with contextlib.suppress(grpc.RpcError):
+                self.channel.unary_unary(_HEALTH_CHECK)(b"", timeout=pause, wait_for_ready=True)
+        time.sleep(max(ends - time.monotonic(), 0))
 
     def ask(self, rpc: Any, request: Any, *, safe: bool) -> Any:
         """The response of a quick call. It is repeated only if it is `safe`."""
