@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error::tiecore.core.errors.ReadWarning"
 FRAME = pd.DataFrame(PAIRS, columns=["user", "item"])
 TICKS = pd.crosstab(FRAME["user"], FRAME["item"])
 LISTS = FRAME.groupby("user")["item"].agg(list).reset_index()
-PADDED = pd.DataFrame(LISTS["item"].tolist(), index=LISTS["user"])
+PADDED = LISTS.set_index("user")["item"].apply(pd.Series)
 JOINED = LISTS.assign(item=LISTS["item"].str.join("|"))
 
 
