@@ -32,6 +32,12 @@ def force(monkeypatch, family, ways, chosen):
         monkeypatch.setattr(costs, f"{family}_by_{way}", lambda *_, cost=cost: cost)
 
 
+@pytest.fixture(autouse=True)
+def as_if_large(monkeypatch):
+    monkeypatch.setattr(costs, "is_slight", lambda _: False)
+    monkeypatch.setattr(costs, "may_be_narrow", lambda *_: True)
+
+
 @pytest.fixture(params=BUILDERS)
 def builder(request, monkeypatch):
     force(monkeypatch, "row", BUILDERS, request.param)

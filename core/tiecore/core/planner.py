@@ -163,9 +163,17 @@ def _peel_among(
     method: str,
     job: Job,
     sure: Ints | None = None,
+    is_tight: bool = False,
 ) -> Answer:
     started_from = int((skeleton.graph.weight if among is None else among).sum())
-    classes = peel(skeleton.counted, *query, job, among, sure=sure) if started_from else _NOTHING
+    if not started_from:
+        classes = _NOTHING
+    elif is_tight and among is not None:
+        # The skeleton's supports would remove next to nothing, and counting at once is quicker.
+        candidates = (among > 0).nonzero()[0].astype(np.int32)
+        classes = peel(skeleton.counted.restricted(candidates, job), *query, job)
+    else:
+        classes = peel(skeleton.counted, *query, job, among, sure=sure)
     return Answer(skeleton.vertices_of(classes), method, started_from)
 
 
@@ -189,7 +197,10 @@ def _auto(engine: Engine, query: Query, job: Job) -> Answer:
             return _read_out(skeleton, classes, _owner_of_row(engine, query))
         among, sure = _intersection(engine, skeleton, query), _union(engine, skeleton, query)
         if among is not None or sure is not None:
-            return _peel_among(skeleton, among, query, "auto", job, sure)
+            is_tight = sure is None and skeleton.is_sparse and engine.has("beta_tau")
+            return _peel_among(
+                skeleton, among, query, "auto", job, sure, is_tight and engine.has("alpha_tau")
+            )
     return answer(engine, query, "online", job)
 
 

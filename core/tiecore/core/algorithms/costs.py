@@ -8,20 +8,24 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tiecore.core import memory
 from tiecore.core.arrays import Ints
 from tiecore.core.kernels.adjacency import Adjacency
 from tiecore.core.kernels.wedges import measure
 
-SECONDS_PER_STEP = 1.7e-9
+SECONDS_PER_STEP = 4e-9
 
 # What setting an edge up takes: for a count, a pair table, a row by walks, and a look at its end.
 _COUNTING_PER_EDGE, _TABLE_PER_EDGE, _WALKING_PER_EDGE, _LOOKING_PER_EDGE = 16, 3, 40, 16
 # A pair table's cells per edge, for one query and for rows, which every thread works on at once.
 # So memory stays linear.
 _CELLS_PER_EDGE, _CELLS_PER_EDGE_OF_ROW, _FREE_CELLS = 16, 4, 1 << 18
+# What it takes to call a kernel other than the plain count and peel. Less work is not weighed up.
+_SETTING_UP = 100_000
 _WIDEST = 2**16 - 1
+_LEAST_MEAN_DEGREE = 4
 _CACHED_CELLS = 1 << 20
 # As `ROW_PER_EDGE` in the kernel.
 _DENSE = 1 / 7
@@ -41,9 +45,10 @@ class Shape(NamedTuple):
     wedges: int
 
     @classmethod
-    def of(cls, graph: Adjacency, standing: Ints | None = None) -> "Shape":
+    def of(cls, graph: Adjacency, standing: Ints | NDArray[np.bool_] | None = None) -> "Shape":
         """Of the subgraph on the vertices of positive `standing`."""
-        return cls(*measure(graph, graph.weight if standing is None else standing))
+        flags = None if standing is None else standing.astype(np.bool_, copy=False).view(np.uint8)
+        return cls(*measure(graph, flags))
 
     @property
     def narrow(self) -> int:
@@ -55,6 +60,15 @@ class Shape(NamedTuple):
         return self.edges / max(self.sizes[0] * self.sizes[1], 1)
 
 
+def is_slight(shape: Shape) -> bool:
+    """Whether the graph is too sparse or too small for anything but the plain count and peel."""
+    return shape.wedges < _TABLE_PER_EDGE * shape.edges + _SETTING_UP
+
+
+def is_sparse(shape: Shape) -> bool:
+    return shape.wedges <= _COUNTING_PER_EDGE * shape.edges
+
+
 def count_by_wedges(shape: Shape, threads: int) -> float:
     # A count ranks the vertices first, if they are not, so no numbering costs more than this.
     return _COUNTING_PER_EDGE * shape.edges + min(shape.wedges, min(shape.squares)) / threads
@@ -63,7 +77,7 @@ def count_by_wedges(shape: Shape, threads: int) -> float:
 def count_by_pairs(shape: Shape, threads: int) -> float:
     setting_up = (_COUNTING_PER_EDGE - _TABLE_PER_EDGE) * shape.edges
     table = _pair_table(shape, threads, _CELLS_PER_EDGE)
-    return setting_up + table + shape.edges * one_support(shape) / threads
+    return setting_up + table + shape.edges * one_support(shape, in_order=True) / threads
 
 
 def count(shape: Shape, threads: int) -> float:
@@ -78,11 +92,15 @@ def peel_by_pairs(shape: Shape, threads: int, alpha: int, beta: int, undecided: 
     return _pair_table(shape, threads, _CELLS_PER_EDGE) + undecided * ties * one_support(shape)
 
 
-def may_be_narrow(graph: Adjacency, standing: Ints) -> bool:
-    """Whether a pair table could be allowed, which takes no pass over the edges to tell."""
-    uppers = np.count_nonzero(standing * graph.is_upper)
-    width = min(uppers, np.count_nonzero(standing) - uppers)
-    return bool(width**2 <= _CELLS_PER_EDGE * graph.edge_count + _FREE_CELLS)
+def may_be_narrow(graph: Adjacency, standing: NDArray[np.bool_]) -> bool:
+    """Whether a pair table could pay, which takes no pass over the edges to tell."""
+    uppers, size = (
+        np.count_nonzero(standing & graph.is_upper.view(np.bool_)),
+        np.count_nonzero(standing),
+    )
+    # A table pays only where the graph has many more wedges than edges.
+    is_dense = graph.edge_count > _LEAST_MEAN_DEGREE * graph.size
+    return is_dense and bool(min(uppers, size - uppers) ** 2 <= _CELLS_PER_EDGE * graph.edge_count)
 
 
 def is_narrow(graph: Adjacency) -> bool:
@@ -95,7 +113,7 @@ def is_narrow(graph: Adjacency) -> bool:
 
 def least_for_looks(edges: int) -> float:
     """What looks cost at least, where the undecided vertices have that many edges."""
-    return _LOOKING_PER_EDGE * edges
+    return _SETTING_UP + _LOOKING_PER_EDGE * edges
 
 
 def looks(walked: int) -> float:
@@ -135,20 +153,21 @@ def _pair_table(shape: Shape, threads: int, cells_per_edge: int) -> float:
     width = shape.sizes[shape.narrow]
     if width > _WIDEST or width**2 > cells_per_edge * shape.edges + _FREE_CELLS:
         return math.inf
-    return _TABLE_PER_EDGE * shape.edges + 1.5 * width**2 + filling_pairs(shape) / threads
+    setting_up = _SETTING_UP + _TABLE_PER_EDGE * shape.edges + 1.5 * width**2
+    return setting_up + filling_pairs(shape) / threads
 
 
 def filling_pairs(shape: Shape) -> float:
     """The part of making a pair table that threads can share."""
     if shape.density >= _DENSE:
         return shape.sizes[shape.narrow] ** 2 * shape.sizes[1 - shape.narrow] / 400
-    return 0.2 * shape.squares[1 - shape.narrow]
+    return 4 * shape.edges + 0.2 * shape.squares[1 - shape.narrow]
 
 
-def one_support(shape: Shape) -> float:
-    """From a pair table."""
+def one_support(shape: Shape, in_order: bool = False) -> float:
+    """From a pair table. `in_order`: row by row, so that even a large table is in the cache."""
     width = shape.sizes[shape.narrow]
     if shape.density >= _DENSE:
         return 2 + width / 32
     degree = shape.squares[1 - shape.narrow] / max(shape.edges, 1)
-    return 3 + degree * (0.25 if width**2 <= _CACHED_CELLS else 0.5)
+    return 3 + degree * (0.25 if in_order or width**2 <= _CACHED_CELLS else 0.5)

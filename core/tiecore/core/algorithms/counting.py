@@ -66,10 +66,8 @@ class Counted:
 def count(graph: Adjacency, origin: Ints, job: Job) -> Counted:
     """Count on any numbering. It is quick if the numbers rise with the degree, even roughly."""
     job.check()
-    mirror, shape, threads = mirrors(graph), Shape.of(graph), thread_count()
-    by_pairs = costs.count_by_pairs(shape, threads) < costs.count_by_wedges(shape, threads)
-    way = _by_pairs if by_pairs and costs.table_fits(shape) else _by_wedges
-    support = way(graph, mirror, shape, job)
+    mirror, shape = mirrors(graph), Shape.of(graph)
+    support = (_by_pairs if _suits_pairs(shape) else _by_wedges)(graph, mirror, shape, job)
     job.check()
     return Counted(graph, origin, mirror, support)
 
@@ -90,6 +88,14 @@ def pair_table(graph: Adjacency, standing: Ints, shape: Shape, job: Job) -> Pair
     return table
 
 
+def _suits_pairs(shape: Shape) -> bool:
+    if costs.is_slight(shape):
+        return False
+    threads = thread_count()
+    is_cheaper = costs.count_by_pairs(shape, threads) < costs.count_by_wedges(shape, threads)
+    return is_cheaper and costs.table_fits(shape)
+
+
 def _by_pairs(graph: Adjacency, mirror: Ints, shape: Shape, job: Job) -> Ints:
     table = pair_table(graph, graph.weight, shape, job.quiet())
     support = np.empty(len(mirror), np.int32)
@@ -97,7 +103,7 @@ def _by_pairs(graph: Adjacency, mirror: Ints, shape: Shape, job: Job) -> Ints:
     def new_visit(poller: Poller) -> Visit:
         return partial(table.count, mirror=mirror, support=support, poller=poller)
 
-    in_parts(int(shape.edges * costs.one_support(shape)), 0, new_visit, _STAGE, job)
+    in_parts(int(shape.edges * costs.one_support(shape, True)), 0, new_visit, _STAGE, job)
     return support
 
 
@@ -121,7 +127,7 @@ def in_parts(
 ) -> None:
     """Share work out among the threads that it is worth, each with an array over `arcs`."""
     worth = steps // max(_STEPS_PER_THREAD, _STEPS_PER_ARC_AND_THREAD * arcs)
-    threads = max(1, min(thread_count(), worth))
+    threads = min(thread_count(), worth) if worth > 1 else 1
     # Each part takes every so-manyth vertex, since the work lies with the few highest.
     parts = max(1 if threads == 1 else 4 * threads, min(steps // _STEPS_PER_PART, 100))
     waiting = list(range(parts))

@@ -44,17 +44,21 @@ def peel(
         graph = counted.graph
         peeler = Peeler(graph, counted.mirror, counted.support, tau, Poller(job.check))
         peeler.sift(alpha, beta, graph.weight.copy() if among is None else among, sure)
+        left, is_core = peeler.stays(), peeler.is_settled
+        if not is_core:
+            shape = Shape.of(graph, left)
+            if on_round or costs.is_slight(shape):
+                peeler.withdraw_within(int(costs.count_by_wedges(shape, thread_count())))
+                left, is_core = peeler.stays(), peeler.is_settled
+            else:
+                floor = None if sure is None else (sure > 0) * np.int32(NEVER)
+                bounds = Bounds(alpha, beta, tau - 1, floor)
+                standing, is_core = _settle(counted, peeler, shape, bounds, job)
+                left = standing > 0
         if on_round:
-            shape = Shape.of(graph, graph.weight * peeler.stays())
-            peeler.withdraw_within(int(costs.count(shape, thread_count())))
             on_round(counted, *peeler.history())
-        if on_round or peeler.is_settled:
-            left, is_core = graph.weight * peeler.stays(), peeler.is_settled
-        else:
-            floor = None if sure is None else np.where(sure, np.int32(NEVER), np.int32(0))
-            left, is_core = _settle(counted, peeler, Bounds(alpha, beta, tau - 1, floor), job)
         job.check()
-        vertices = np.flatnonzero(left).astype(np.int32)
+        vertices = left.nonzero()[0].astype(np.int32)
         if is_core:
             return counted.origin.take(vertices)
         counted, among = counted.restricted(vertices, job), None
@@ -62,16 +66,17 @@ def peel(
 
 
 def peel_uncounted(graph: Adjacency, alpha: int, beta: int, tau: int, job: Job) -> Ints:
-    """The same on a graph whose supports are not known, starting from its plain core."""
+    """The same on a graph without twins or supports, starting from its plain core."""
     # A vertex in a butterfly has two edges, whatever its bound.
-    standing = graph.weight * degree_core(graph, max(alpha, 2), max(beta, 2))
+    inside = degree_core(graph, max(alpha, 2), max(beta, 2))
+    standing = inside.astype(np.int32)
     job.check()
-    if costs.may_be_narrow(graph, standing):
-        shape, threads = Shape.of(graph, standing), thread_count()
+    if costs.may_be_narrow(graph, inside):
+        shape, threads = Shape.of(graph, inside), thread_count()
         by_pairs = costs.peel_by_pairs(shape, threads, alpha, beta, 1.0)
         if by_pairs < costs.count(shape, threads) and costs.table_fits(shape):
             standing = _peel_by_pairs(graph, standing, shape, Bounds(alpha, beta, tau - 1), job)
-            return np.flatnonzero(standing).astype(np.int32)
+            return np.flatnonzero(standing > 0).astype(np.int32)
     return peel(count_among(graph, standing, job), alpha, beta, tau, job)
 
 
@@ -85,12 +90,13 @@ def _peel_by_pairs(
     return standing
 
 
-def _settle(counted: Counted, peeler: Peeler, bounds: Bounds, job: Job) -> tuple[Ints, bool]:
+def _settle(
+    counted: Counted, peeler: Peeler, shape: Shape, bounds: Bounds, job: Job
+) -> tuple[Ints, bool]:
     """The weights of the vertices that are left, and whether those are the core."""
     graph, threads = counted.graph, thread_count()
     standing = graph.weight * peeler.stays()
     undecided = standing if bounds.floor is None else standing * (bounds.floor == 0)
-    shape = Shape.of(graph, standing)
     if not undecided.any():
         return standing, True
     share = np.count_nonzero(undecided) / sum(shape.sizes)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from tiecore.core.algorithms import costs
 from tiecore.core.algorithms.counting import Counted, count_among
 from tiecore.core.arrays import Ints
 from tiecore.core.job import Job
@@ -35,6 +36,11 @@ class Skeleton:
     def counted(self) -> Counted:
         origin = np.arange(self.graph.size, dtype=np.int32)
         return Counted(self.graph, origin, mirrors(self.graph), self.support)
+
+    @cached_property
+    def is_sparse(self) -> bool:
+        """Whether a count of any part of it costs little more than a pass over that part."""
+        return costs.is_sparse(costs.Shape.of(self.graph))
 
     @cached_property
     def _members(self) -> ClassMembers:

@@ -50,7 +50,7 @@ class Adjacency:
 
     def layers(self, standing: Ints) -> tuple[Ints, Ints]:
         """The lower and the upper vertices of positive `standing`."""
-        vertices = np.flatnonzero(standing).astype(np.int32)
+        vertices = np.flatnonzero(standing > 0).astype(np.int32)
         is_upper = self.is_upper.take(vertices).view(np.bool_)
         return vertices[~is_upper], vertices[is_upper]
 

@@ -5,13 +5,14 @@ import numpy as np
 from tiecore.core.kernels.common cimport STEPS_PER_ARC, i32, i64, prefetch
 from tiecore.core.kernels.polling cimport Poller, spend
 from tiecore.core.kernels.promises cimport PADDING, LazyPeeler, charge, cut, key_bound, side_of
-from tiecore.core.kernels.vectors cimport add_at, weight_above
+from tiecore.core.kernels.vectors cimport add_from, weigh_at, weight_above
 
 cdef enum:
     WHOLE = 1 << 10     # a depth is the share of each list that a walk takes, in parts of this
     LEAST_WALKED = 6    # of any list
     CAUTION = 2         # a glance aims at this many times the support that it must show
     LOOK_AHEAD = 4
+    LAST_ZERO = 1 << 30
 
 
 cdef class LookPeeler(LazyPeeler):
@@ -24,7 +25,8 @@ cdef class LookPeeler(LazyPeeler):
     cdef const i32[::1] support  # per arc, an upper bound
     cdef i32[::1] standing       # per vertex, its weight, or 0 once it has left
     cdef i32[::1] depth          # per slot, for its next look
-    cdef i32[::1] common         # per vertex, the neighbours that it shares with the one looked at
+    cdef i32[::1] common         # per vertex, `zero` plus what it shares with the one looked at
+    cdef i32 zero, next_zero     # rises past the last walk's counts, so none needs clearing
     cdef i32[::1] walked_from    # per arc of that one, where the walk enters the neighbour's list
     cdef i64 steps_left
 
@@ -90,7 +92,6 @@ cdef class LookPeeler(LazyPeeler):
             if is_whole and not holds:
                 self.doom(x)
                 self.charge_others(x)
-            self.clear(vertex)
             self.depth[x] = WHOLE
             self.steps_left -= steps
             spend(self.poller, steps)
@@ -105,38 +106,33 @@ cdef class LookPeeler(LazyPeeler):
         cdef i32 i, middle, entry, first = self.start[vertex]
         cdef i32 count = self.start[vertex + 1] - first
         cdef const i32* to = &self.to[0]
+        if self.next_zero > LAST_ZERO:
+            self.common[:] = 0
+            self.next_zero = 0
+        self.zero = self.next_zero
         for i in range(count):
             prefetch(to + self.walked_from[min(i + LOOK_AHEAD, count - 1)])
             middle, entry = to[first + i], self.walked_from[i]
-            add_at(
-                &self.common[0], to + entry, self.start[middle + 1] - entry, self.standing[middle]
+            add_from(
+                &self.common[0], to + entry, self.start[middle + 1] - entry, self.standing[middle],
+                self.zero,
             )
-
-    cdef void clear(self, i32 vertex) noexcept nogil:
-        cdef i32 i, j, first = self.start[vertex], count = self.start[vertex + 1] - first
-        cdef i64 steps = 0
-        for i in range(count):
-            steps += self.start[self.to[first + i] + 1] - self.walked_from[i]
-        if steps * STEPS_PER_ARC > self.common.shape[0]:
-            self.common[:] = 0
-            return
-        for i in range(count):
-            for j in range(self.walked_from[i], self.start[self.to[first + i] + 1]):
-                self.common[self.to[j]] = 0
+            self.next_zero += self.standing[middle]
 
     cdef bint promise_on_walk(self, i32 x) noexcept nogil:
         """Work out x's supports from the highest neighbour down, until it has ties to spare."""
-        cdef i32 i, j, y, middle, support, count = 0, vertex = self.vertex[x]
+        cdef i32 i, entry, middle, support, count = 0, vertex = self.vertex[x]
         cdef i32 first = self.start[vertex], need = self.need[side_of(self, x)]
         cdef i64 missing = <i64>need + need // 4 + 1
-        cdef i32 among_twins = (self.weight[x] - 1) * max(self.common[vertex] - 1, 0)
+        cdef i32 among_twins = (self.weight[x] - 1) * max(self.common[vertex] - self.zero - 1, 0)
         for i in range(self.start[vertex + 1] - first - 1, -1, -1):
             middle = self.to[first + i]
             if self.standing[middle] and self.support[first + i] > self.level:
-                support = among_twins
-                for j in range(self.walked_from[i], self.start[middle + 1]):
-                    y = self.to[j]
-                    support += self.standing[y] * (self.common[y] - 1)
+                entry = self.walked_from[i]
+                support = among_twins + weigh_at(
+                    &self.common[0], &self.standing[0], &self.to[0] + entry,
+                    self.start[middle + 1] - entry, self.zero + 1,
+                )
                 self.ties[count], self.tie_weight[count] = support, self.standing[middle]
                 count += 1
                 missing -= self.standing[middle] * (support > self.level)
@@ -147,23 +143,23 @@ cdef class LookPeeler(LazyPeeler):
     cdef void charge_others(self, i32 x) noexcept nogil:
         cdef i32 j, k, y, middle, most, own = self.weight[x], vertex = self.vertex[x]
         cdef int side = side_of(self, x)
-        self.common[vertex] = 0
+        cdef i32 one = self.zero + 1
         for k in range(self.start[vertex], self.start[vertex + 1]):
             middle = self.to[k]
             if self.slot_of[middle] >= 0 and self.standing[middle] and self.support[k]:
-                most = 1
+                most = one
                 for j in range(self.start[middle], self.start[middle + 1]):
                     most = max(most, self.common[self.to[j]] * (self.standing[self.to[j]] > 0))
                 cut(self, self.slot_of[middle], own * (self.support[k] > self.level))
-                charge(self, self.slot_of[middle], own * (most - 1))
+                charge(self, self.slot_of[middle], own * (most - one))
         if self.first[side + 1] - self.first[side] < self.enter_lists(x):
             for y in range(self.first[side], self.first[side + 1]):
                 if self.vertex[y] >= 0:
-                    charge(self, y, own * max(self.common[self.vertex[y]] - 1, 0))
+                    charge(self, y, own * max(self.common[self.vertex[y]] - one, 0))
             return
         for k in range(self.start[vertex], self.start[vertex + 1]):
             for j in range(self.walked_from[k - self.start[vertex]], self.start[self.to[k] + 1]):
                 y = self.to[j]
-                if self.common[y] > 1 and self.slot_of[y] >= 0:
-                    charge(self, self.slot_of[y], own * (self.common[y] - 1))
+                if self.common[y] > one and self.slot_of[y] >= 0:
+                    charge(self, self.slot_of[y], own * (self.common[y] - one))
                 self.common[y] = 0

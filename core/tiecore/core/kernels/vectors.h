@@ -83,6 +83,21 @@ static inline void tiecore_add_at(
     for (; i < count; i++) common[to[i]] += amount;
 }
 
+static inline void tiecore_add_from(
+    int32_t *__restrict common, const int32_t *__restrict to, int32_t count, int32_t amount,
+    int32_t zero
+) {
+    for (ptrdiff_t i = 0; i < count; i++) common[to[i]] = tiecore_max(common[to[i]], zero) + amount;
+}
+
+static inline int32_t tiecore_weigh_at(
+    const int32_t *common, const int32_t *weights, const int32_t *to, int32_t count, int32_t one
+) {
+    int32_t total = 0;
+    for (ptrdiff_t i = 0; i < count; i++) total += weights[to[i]] * (common[to[i]] - one);
+    return total;
+}
+
 static inline int32_t tiecore_lower_shares(
     int32_t *__restrict share, const int32_t *__restrict to, const int32_t *__restrict common,
     int32_t count, int32_t own

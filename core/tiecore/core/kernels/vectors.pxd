@@ -19,6 +19,12 @@ cdef extern from "vectors.h" nogil:
     i32 charge_all "tiecore_charge_all"(i32* due, const i32* common, i32 count, i32 own)
     # common[to[i]] += amount
     void add_at "tiecore_add_at"(i32* common, const i32* to, i32 count, i32 amount)
+    # common[to[i]] = max(common[to[i]], zero) + amount
+    void add_from "tiecore_add_from"(i32* common, const i32* to, i32 count, i32 amount, i32 zero)
+    # The sum of weights[to[i]] * (common[to[i]] - one).
+    i32 weigh_at "tiecore_weigh_at"(
+        const i32* common, const i32* weights, const i32* to, i32 count, i32 one
+    )
     # share[i] -= common[to[i]] - own. Returns the greatest of those losses.
     i32 lower_shares "tiecore_lower_shares"(
         i32* share, const i32* to, const i32* common, i32 count, i32 own

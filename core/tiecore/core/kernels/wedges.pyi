@@ -1,4 +1,4 @@
-from tiecore.core.arrays import Ints
+from tiecore.core.arrays import Flags, Ints
 from tiecore.core.kernels.adjacency import Adjacency
 from tiecore.core.kernels.polling import Poller
 
@@ -10,6 +10,6 @@ class SupportCounter:
 
 def join_arcs(share: Ints, graph: Adjacency, mirror: Ints) -> None: ...
 def measure(
-    graph: Adjacency, standing: Ints
+    graph: Adjacency, standing: Flags | None
 ) -> tuple[tuple[int, int], tuple[int, int], int, int]: ...
 def walking_steps(graph: Adjacency, vertices: Ints) -> int: ...

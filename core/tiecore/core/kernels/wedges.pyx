@@ -89,25 +89,24 @@ def join_arcs(i32[::1] share, graph, const i32[::1] mirror):
                 k += 1
 
 
-def measure(graph, const i32[::1] standing):
-    """The fields of a `Shape`, for the subgraph on the vertices of positive `standing`."""
+def measure(graph, const flag[::1] standing):
+    """The fields of a `Shape`, for the subgraph on the flagged vertices, or None for all."""
     cdef const i32[::1] start = graph.start, to = graph.to
     cdef const flag[::1] is_upper = graph.is_upper
     cdef i32 x, k, degree, below, stays
     cdef i64 arcs = 0, wedges = 0
     cdef i64[2] sizes = [0, 0], squares = [0, 0]
-    cdef bint is_whole = np.all(standing)
     with nogil:
-        for x in range(standing.shape[0]):
-            if not standing[x]:
+        for x in range(is_upper.shape[0]):
+            if standing is not None and not standing[x]:
                 continue
             degree = below = 0
-            if is_whole:
+            if standing is None:
                 degree = start[x + 1] - start[x]
                 below = first_at_least(to, start[x], start[x + 1], x) - start[x]
             else:
                 for k in range(start[x], start[x + 1]):
-                    stays = standing[to[k]] != 0
+                    stays = standing[to[k]]
                     degree += stays
                     below += stays & (to[k] < x)
             arcs += degree
