@@ -15,7 +15,8 @@ import argparse
 import random
 import statistics
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
+from typing import Any
 
 import harness
 from harness import Subject, in_turns, mean_query_seconds, print_table, seconds
@@ -50,9 +51,14 @@ def row(subject: Subject, yardstick: Yardstick, args: argparse.Namespace) -> lis
     return [subject.name, ours, rival, other, stats / ours, other / ours]
 
 
+@cache
+def answers(subject: Subject, yardstick: Yardstick) -> list[dict[str, Any]]:
+    return yardstick.run(subject, "query")
+
+
 def checked(subject: Subject, yardstick: Yardstick, graph: tiecore.Graph, *methods: str) -> float:
     """The yardstick's mean query, once the graph has given the same answers."""
-    found = yardstick.run(subject, "query")
+    found = answers(subject, yardstick)
     for method in methods:
         for query, wanted in zip(subject.queries, found, strict=True):
             core = graph.query(*query, method=method)
@@ -84,11 +90,11 @@ def auto(subject: Subject, yardstick: Yardstick, args: argparse.Namespace) -> li
 
 
 def train(subject: Subject, yardstick: Yardstick, args: argparse.Namespace) -> list[object]:
-    graph, half = subject.fresh(), args.budget_seconds / 2
+    graph, half = subject.fresh(), args.train_seconds / 2
     spent = seconds(partial(graph.train, budget_seconds=half, index_budget_seconds=half))
     checked(subject, yardstick, graph, *_PARTIAL_METHODS)
     rows = graph.indexes["beta_tau"].rows + graph.indexes["alpha_tau"].rows
-    return [subject.name, spent, rows, spent / args.budget_seconds]
+    return [subject.name, spent, rows, spent / args.train_seconds]
 
 
 def planes(subject: Subject, yardstick: Yardstick, args: argparse.Namespace) -> list[object]:
@@ -128,6 +134,7 @@ def main() -> None:
     parser = harness.new_parser(__doc__)
     parser.add_argument("--work", nargs="+", choices=WORK, default=["row", "online", "auto"])
     parser.add_argument("--budget-seconds", type=float, default=30, help="default: 30")
+    parser.add_argument("--train-seconds", type=float, default=10, help="half for each budget")
     args = parser.parse_args()
     subjects, yardstick = harness.subjects(args), Yardstick()
     for name in args.work:

@@ -18,7 +18,7 @@ from tiecore.core.graph import snapshot_of
 Query = tuple[int, int, int]
 
 _SAMPLED_QUERIES = 26
-_DRAWS_PER_QUERY = 50
+_DRAWS_PER_QUERY = 200
 
 
 class Subject:
@@ -50,16 +50,19 @@ class Subject:
 
 def sample_queries(graph: tiecore.Graph, count: int, seed: int) -> list[Query]:
     """Up to `count` distinct queries with a non-empty core, drawn log-uniformly."""
-    stats, rng = graph.stats(), random.Random(seed)
-    if not stats.butterflies:
+    engine, rng = snapshot_of(graph).engine, random.Random(seed)
+    if not graph.query(1, 1, 1):
         raise SystemExit("the graph has no butterflies, so every core with tau >= 1 is empty")
+
+    degrees = engine.whole.degrees()
+    box = degrees[: engine.uppers].max(), degrees[engine.uppers :].max(), graph.edge_count
 
     def draw(most: int) -> int:
         return int(math.exp(rng.uniform(0, math.log(most + 1))))
 
     found: list[Query] = []
     for _ in range(_DRAWS_PER_QUERY * count):
-        query = draw(stats.alpha_max), draw(stats.beta_max), draw(stats.tau_max)
+        query = draw(box[0]), draw(box[1]), draw(box[2])
         if len(found) < count and query not in found and graph.query(*query):
             found.append(query)
     return found

@@ -17,7 +17,6 @@ from tiecore.core.algorithms import costs, counting
 from tiecore.core.algorithms.strengths import tie_strengths
 from tiecore.core.indexes import budget, plan
 from tiecore.core.job import Job, Progress
-from tiecore.core.kernels.peeling import Peeler
 from tiecore.core.planner import Query, core_classes
 
 pytestmark = pytest.mark.kernels
@@ -50,18 +49,7 @@ def route(request, monkeypatch):
     monkeypatch.setattr(costs, "peel_by_pairs", lambda *_: 0 if chosen == "pairs" else math.inf)
     monkeypatch.setattr(costs, "least_for_looks", lambda _: -1 if chosen == "looks" else math.inf)
     monkeypatch.setattr(costs, "looks", lambda _: -1)
-    if chosen == "looks":
-
-        class Unwilling:
-            def __init__(self, *arguments):
-                self.peeler = Peeler(*arguments)
-
-            def __getattr__(self, name):
-                return (
-                    (lambda _: ample) if name == "withdrawal_cost" else getattr(self.peeler, name)
-                )
-
-        monkeypatch.setattr("tiecore.core.algorithms.online.Peeler", Unwilling)
+    monkeypatch.setattr(costs, "withdrawal", lambda *_: 0 if chosen == "withdrawals" else math.inf)
 
 
 def ratings(seed):

@@ -71,7 +71,7 @@ def is_sparse(shape: Shape) -> bool:
 
 def count_by_wedges(shape: Shape, threads: int) -> float:
     # A count ranks the vertices first, if they are not, so no numbering costs more than this.
-    return _COUNTING_PER_EDGE * shape.edges + min(shape.wedges, min(shape.squares)) / threads
+    return _COUNTING_PER_EDGE * shape.edges + 1.3 * min(shape.wedges, *shape.squares) / threads
 
 
 def count_by_pairs(shape: Shape, threads: int) -> float:
@@ -111,6 +111,11 @@ def is_narrow(graph: Adjacency) -> bool:
     return is_dense and _pair_table(shape, 1, 1) < 2 * _TABLE_PER_EDGE * shape.edges
 
 
+def withdrawal(walked: int, edges: int) -> float:
+    """Walks of that many steps, those of the vertices that follow, and updating what they touch."""
+    return 2 * walked + 3 * min(walked, 2 * edges) + edges
+
+
 def least_for_looks(edges: int) -> float:
     """What looks cost at least, where the undecided vertices have that many edges."""
     return _SETTING_UP + _LOOKING_PER_EDGE * edges
@@ -126,13 +131,17 @@ def any_row(vertices: int, edges: int) -> float:
     return 200_000 + 20 * vertices + edges
 
 
-def row_by_walks(shape: Shape) -> float:
-    return count(shape, 1) + _WALKING_PER_EDGE * shape.edges + 0.3 * sum(shape.squares)
+def row_by_walks(shape: Shape, gap: float = 1.0, to_supports: float = math.inf) -> float:
+    """`gap` is the share of a vertex's tau_max that other rows leave open, and that takes looks.
+
+    `to_supports` is what it takes to get the supports from a larger count.
+    """
+    per_edge = _WALKING_PER_EDGE * (0.4 + 0.6 * gap)
+    return min(count(shape, 1), to_supports) + per_edge * shape.edges + 0.2 * sum(shape.squares)
 
 
 def row_by_pairs(shape: Shape, gap: float = 1.0) -> float:
-    """`gap` is the share of a vertex's tau_max that other rows leave open, and that takes looks."""
-    looks = 1 + 1.5 * gap / max(shape.density, 1e-9)
+    looks = 2 + 1.5 * gap / max(shape.density, 1e-9)
     table = _pair_table(shape, 1, _CELLS_PER_EDGE_OF_ROW)
     return table + (1 + looks) * shape.edges * one_support(shape)
 

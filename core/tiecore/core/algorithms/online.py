@@ -104,7 +104,8 @@ def _settle(
     by_pairs = costs.peel_by_pairs(shape, threads, bounds.alpha, bounds.beta, share)
     afresh = int(min(by_count, by_pairs))
 
-    rival = peeler.withdrawal_cost(afresh)
+    by_walks = costs.withdrawal(peeler.withdrawal_cost(afresh), graph.edge_count)
+    rival = int(min(by_walks, afresh))
     edges = 2 * shape.edges if bounds.floor is None else int(graph.degrees()[undecided > 0].sum())
     if costs.least_for_looks(edges) < rival:
         sides, poller = graph.layers(undecided), Poller(job.check)
@@ -112,8 +113,9 @@ def _settle(
         if costs.looks(looker.plan(rival)) < rival:
             return standing, looker.climb(bounds.level + 1)
 
-    peeler.withdraw_within(afresh)
-    standing *= peeler.stays()
+    if by_walks < afresh:
+        peeler.withdraw_within(afresh)
+        standing *= peeler.stays()
     if not peeler.is_settled and by_pairs < by_count and costs.table_fits(shape):
         return _peel_by_pairs(graph, standing, shape, bounds, job), True
     return standing, peeler.is_settled

@@ -1,6 +1,7 @@
 """One row of the decomposition: every vertex's tau_max at one alpha and beta."""
 
 import contextlib
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -101,13 +102,15 @@ def _new_peeler(
     """
     kept, threads = np.arange(graph.size, dtype=np.int32), thread_count()
     poller = Poller(job.check)
-    if costs.row_by_pairs(shape, gap) < costs.row_by_walks(shape) and costs.table_fits(shape):
+    walked = walking_steps(graph, kept[standing == 0]) if counted else math.inf
+    by_walks = costs.row_by_walks(shape, gap, walked)
+    if costs.row_by_pairs(shape, gap) < by_walks and costs.table_fits(shape):
         return (
             graph,
             kept,
             PairPeeler(graph, pair_table(graph, standing, shape, job), bounds, poller),
         )
-    if counted and walking_steps(graph, kept[standing == 0]) <= costs.count(shape, threads):
+    if counted and walked <= costs.count(shape, threads):
         counted.confirm(job)
         mirror, support = counted.mirror.copy(), counted.support.copy()
     else:

@@ -146,7 +146,7 @@ class Plan:
         for at in samples:
             squares = int(own[at]), int(other[at])
             shape = Shape((sizes[0][at], sizes[1][at]), squares, int(edges[at]), min(squares) // 2)
-            row = min(costs.row_by_walks(shape), costs.row_by_pairs(shape, _USUAL_GAP))
+            row = min(costs.row_by_walks(shape, _USUAL_GAP), costs.row_by_pairs(shape, _USUAL_GAP))
             per_edge.append((row + costs.any_row(core.size, core.edge_count)) / max(edges[at], 1))
         steps: Longs = (edges * np.interp(np.arange(len(edges)), samples, per_edge)).astype(
             np.int64
