@@ -11,7 +11,6 @@ from tiecore.core import memory
 from tiecore.core.algorithms import costs
 from tiecore.core.algorithms.skeleton import Skeleton, find_skeleton
 from tiecore.core.indexes.budget import Budget, BudgetSpent
-from tiecore.core.indexes.build import RunTasks, build_rows, run_on_threads
 from tiecore.core.indexes.degree import DegreeIndex, build_degree_lanes
 from tiecore.core.indexes.store import PLANES, RowStore
 from tiecore.core.job import Job
@@ -148,6 +147,8 @@ class Engine:
                 self.degree_index = index
 
     def _add_rows(self, kinds: list[str], budget: Budget | None, executor: Any, job: Job) -> None:
+        from tiecore.core.indexes.build import RunTasks, build_rows, run_on_threads
+
         run: RunTasks = run_on_threads
         if executor is not None:
             from tiecore.core.indexes.cluster import run_on_cluster

@@ -5,7 +5,6 @@ import numpy as np
 from tiecore.core.algorithms.counting import Counted, count_among
 from tiecore.core.algorithms.online import peel
 from tiecore.core.algorithms.skeleton import Skeleton
-from tiecore.core.algorithms.sweeping import find_row
 from tiecore.core.arrays import Ints
 from tiecore.core.job import Job
 from tiecore.core.kernels.adjacency import Adjacency
@@ -37,6 +36,8 @@ def degeneracy(graph: Adjacency) -> int:
 
 def extremes(skeleton: Skeleton, job: Job) -> tuple[int, int, int]:
     """alpha_max, beta_max and tau_max."""
+    from tiecore.core.algorithms.sweeping import find_row  # Slow to import, and no query needs it.
+
     if not skeleton.graph.size:
         return 0, 0, 0
     stage, counted = "finding the largest parameters", skeleton.counted

@@ -11,7 +11,7 @@ _SECONDS_PER_REPORT = 0.1
 # again and again with a small budget does get somewhere.
 _GRACE_SECONDS, _GRACE_SHARE = 1.0, 0.1
 # A forecast waits for the first tasks to set the pace, and is made only if this much is left.
-_FORECAST_AFTER, _WORTH_A_FORECAST = 2.0, 3.0
+_FORECAST_AFTER, _WORTH_A_FORECAST = 2.0, 5.0
 _WORTH_A_BUDGET = 180.0
 
 
