@@ -30,7 +30,7 @@ Response = TypeVar("Response")
 _PROGRESS_SECONDS = 0.1
 # Work on a part still has an array or two over all vertices.
 _WHOLE_VERTICES_AS_ONE = 8
-_NICENESS = {Lane.PEEL: 3, Lane.ANALYSIS: 6, Lane.CHANGE: 10}
+_NICENESS = {Lane.PEEL: 10, Lane.ANALYSIS: 13, Lane.CHANGE: 16}
 
 
 class Call:
