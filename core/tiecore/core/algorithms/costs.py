@@ -148,7 +148,8 @@ def row_by_pairs(shape: Shape, gap: float = 1.0) -> float:
 
 def row_by_blooms(shape: Shape, butterflies: int, is_shared: bool) -> float:
     """`is_shared`: the rows of a lane have one BE-Index, and levels in common."""
-    sweep = 7 * butterflies + 12 * shape.edges
+    # A wide bloom loses many middles in one round, so it costs less than its butterflies.
+    sweep = min(7 * butterflies, 60 * shape.wedges) + 12 * shape.edges
     return 0.6 * sweep if is_shared else sweep + count(shape, 1) + 6 * shape.wedges
 
 

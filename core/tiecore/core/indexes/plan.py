@@ -21,9 +21,9 @@ from tiecore.core.kernels.adjacency import Adjacency
 from tiecore.core.kernels.degrees import degree_lane
 
 # A task first peels from its lane's start, which costs about as much as the lane's first row.
-# So a long lane is cut into tasks of this many first rows, but not below about 0.1 s of work.
+# So a long lane is cut into tasks of this many first rows, but not below about 0.4 s of work.
 _FIRST_ROWS_PER_TASK = 16
-_LEAST_TASK_COST = 50_000_000
+_LEAST_TASK_COST = 100_000_000
 # The grids, as values of alpha or beta for each doubling.
 _GRIDS = (0.5, 1, 2, 4, 8)
 # How far apart the rows that bound a row are, as a share of tau, once the grids are there.
