@@ -137,7 +137,8 @@ def row_by_walks(shape: Shape, gap: float = 1.0, to_supports: float = math.inf) 
     `to_supports` is what it takes to get the supports from a larger count.
     """
     per_edge = _WALKING_PER_EDGE * (0.4 + 0.6 * gap)
-    return min(count(shape, 1), to_supports) + per_edge * shape.edges + 0.2 * sum(shape.squares)
+    walking = (0.2 + 0.15 * gap) * sum(shape.squares)
+    return min(count(shape, 1), to_supports) + per_edge * shape.edges + walking
 
 
 def row_by_pairs(shape: Shape, gap: float = 1.0) -> float:
