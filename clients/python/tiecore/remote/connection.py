@@ -90,8 +90,9 @@ class Connection:
         """Waits with a call pending, since older gRPC hardly gets on with connecting without."""
         ends = time.monotonic() + pause
         if pause:
+            probe: Any = self.channel.unary_unary(_HEALTH_CHECK)
             with contextlib.suppress(grpc.RpcError):
-                self.channel.unary_unary(_HEALTH_CHECK)(b"", timeout=pause, wait_for_ready=True)
+                probe(b"", timeout=pause, wait_for_ready=True)
         time.sleep(max(ends - time.monotonic(), 0))
 
     def ask(self, rpc: Any, request: Any, *, safe: bool) -> Any:
