@@ -225,7 +225,7 @@ def test_an_adaptive_cluster_is_made_to_start_workers():
     assert_answers_exactly(graph, "total")
 
 
-@pytest.mark.parametrize("shape", [(400, 12, 0.6), (150, 150, 0.12)])
+@pytest.mark.parametrize("shape", [(400, 12, 0.6), (300, 300, 0.12)])
 def test_rows_without_a_be_index_are_the_same_on_a_cluster(dask, shape):
     matrix = np.random.default_rng(0).random(shape[:2]) < shape[2]
     here, there = tiecore.Graph.from_matrix(matrix), tiecore.Graph.from_matrix(matrix)

@@ -42,12 +42,13 @@ def builder(request, monkeypatch):
     force(monkeypatch, "row", BUILDERS, request.param)
 
 
-@pytest.fixture(params=["withdrawals", "looks", "pairs", "recounts"])
+@pytest.fixture(params=["withdrawals", "looks", "losses", "pairs", "recounts"])
 def route(request, monkeypatch):
     chosen, ample = request.param, 10**12
     monkeypatch.setattr(costs, "count", lambda *_: 0 if chosen == "recounts" else ample)
     monkeypatch.setattr(costs, "peel_by_pairs", lambda *_: 0 if chosen == "pairs" else math.inf)
     monkeypatch.setattr(costs, "least_for_looks", lambda _: -1 if chosen == "looks" else math.inf)
+    monkeypatch.setattr(costs, "losses", lambda *_: -1 if chosen == "losses" else math.inf)
     monkeypatch.setattr(costs, "looks", lambda _: -1)
     monkeypatch.setattr(costs, "withdrawal", lambda *_: 0 if chosen == "withdrawals" else math.inf)
 
@@ -170,6 +171,17 @@ def test_each_route_of_a_query(seed, route):
     graph = graph_of(edges)
     for query in random_queries(seed, 12):
         wanted = reference.core(edges, *query)
+        assert sets(graph.query(*query)) == sets(graph_of(edges).query(*query)) == wanted
+
+
+@pytest.mark.parametrize("is_ranked", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_each_route_on_larger_graphs(seed, is_ranked, route, monkeypatch):
+    monkeypatch.setattr(costs, "repays_ranking", lambda *_: is_ranked)
+    edges = ratings(seed + 4 * is_ranked)
+    graph = graph_of(edges)
+    for query in wide_queries(seed, 12):
+        wanted = core_by_matrix(edges, *query)
         assert sets(graph.query(*query)) == sets(graph_of(edges).query(*query)) == wanted
 
 

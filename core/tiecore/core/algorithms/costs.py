@@ -24,6 +24,8 @@ _COUNTING_PER_EDGE, _TABLE_PER_EDGE, _WALKING_PER_EDGE, _LOOKING_PER_EDGE = 16, 
 _CELLS_PER_EDGE, _CELLS_PER_EDGE_OF_ROW, _FREE_CELLS = 16, 4, 1 << 18
 # What it takes to call a kernel other than the plain count and peel. Less work is not weighed up.
 _SETTING_UP = 100_000
+# With less of the edges left, a bound on the lost butterflies keeps hardly a vertex.
+_LEAST_SHARE_LEFT = 0.6
 _WIDEST = 2**16 - 1
 _LEAST_MEAN_DEGREE = 4
 _CACHED_CELLS = 1 << 20
@@ -92,6 +94,11 @@ def peel_by_pairs(shape: Shape, threads: int, alpha: int, beta: int, undecided: 
     return _pair_table(shape, threads, _CELLS_PER_EDGE) + undecided * ties * one_support(shape)
 
 
+def repays_ranking(shape: Shape, steps: float) -> bool:
+    """Whether a peel by pairs of so many steps should first bring the hubs together."""
+    return steps > 2 * _COUNTING_PER_EDGE * shape.edges
+
+
 def may_be_narrow(graph: Adjacency, standing: NDArray[np.bool_]) -> bool:
     """Whether a pair table could pay, which takes no pass over the edges to tell."""
     uppers, size = (
@@ -119,6 +126,12 @@ def withdrawal(walked: int, edges: int) -> float:
 def least_for_looks(edges: int) -> float:
     """What looks cost at least, where the undecided vertices have that many edges."""
     return _SETTING_UP + _LOOKING_PER_EDGE * edges
+
+
+def losses(shape: Shape, edges: int) -> float:
+    """Bounding what the supports have lost, in a part of a graph of that many edges."""
+    is_tight = shape.edges > _LEAST_SHARE_LEFT * edges
+    return _SETTING_UP + _TABLE_PER_EDGE * edges if is_tight else math.inf
 
 
 def looks(walked: int) -> float:

@@ -15,6 +15,7 @@ from tiecore.core.kernels.looking import LookPeeler
 from tiecore.core.kernels.pairs import PairPeeler
 from tiecore.core.kernels.peeling import Peeler
 from tiecore.core.kernels.polling import Poller
+from tiecore.core.kernels.subgraphs import ranked
 from tiecore.core.threads import thread_count
 
 
@@ -40,6 +41,7 @@ def peel(
     `on_round` is given each count, the order in which vertices left it, and its arcs' supports:
     upper bounds for those that left, and in the last round exact among those that stay.
     """
+    threads = thread_count()
     while True:
         graph = counted.graph
         peeler = Peeler(graph, counted.mirror, counted.support, tau, Poller(job.check))
@@ -48,7 +50,7 @@ def peel(
         if not is_core:
             shape = Shape.of(graph, left)
             if on_round or costs.is_slight(shape):
-                peeler.withdraw_within(int(costs.count_by_wedges(shape, thread_count())))
+                peeler.withdraw_within(int(costs.count_by_wedges(shape, threads)))
                 left, is_core = peeler.stays(), peeler.is_settled
             else:
                 floor = None if sure is None else (sure > 0) * np.int32(NEVER)
@@ -75,8 +77,12 @@ def peel_uncounted(graph: Adjacency, alpha: int, beta: int, tau: int, job: Job) 
         shape, threads = Shape.of(graph, inside), thread_count()
         by_pairs = costs.peel_by_pairs(shape, threads, alpha, beta, 1.0)
         if by_pairs < costs.count(shape, threads) and costs.table_fits(shape):
-            standing = _peel_by_pairs(graph, standing, shape, Bounds(alpha, beta, tau - 1), job)
-            return np.flatnonzero(standing > 0).astype(np.int32)
+            origin = np.arange(graph.size, dtype=np.int32)
+            if costs.repays_ranking(shape, by_pairs):
+                graph, origin, _ = ranked(graph, standing)
+                standing = graph.weight.copy()
+            bounds = Bounds(alpha, beta, tau - 1)
+            return origin[_peel_by_pairs(graph, standing, shape, bounds, job) > 0]
     return peel(count_among(graph, standing, job), alpha, beta, tau, job)
 
 
@@ -107,9 +113,12 @@ def _settle(
     by_walks = costs.withdrawal(peeler.withdrawal_cost(afresh), graph.edge_count)
     rival = int(min(by_walks, afresh))
     edges = 2 * shape.edges if bounds.floor is None else int(graph.degrees()[undecided > 0].sum())
-    if costs.least_for_looks(edges) < rival:
+    for_looks, for_losses = costs.least_for_looks(edges), costs.losses(shape, graph.edge_count)
+    if min(for_looks, for_losses) < rival:
         sides, poller = graph.layers(undecided), Poller(job.check)
         looker = LookPeeler(graph, counted.support, standing, sides, bounds, poller)
+        if for_losses < for_looks:
+            looker.promise_on_losses()
         if costs.looks(looker.plan(rival)) < rival:
             return standing, looker.climb(bounds.level + 1)
 

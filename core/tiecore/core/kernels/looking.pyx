@@ -11,20 +11,48 @@ cdef enum:
     WHOLE = 1 << 10     # a depth is the share of each list that a walk takes, in parts of this
     LEAST_WALKED = 6    # of any list
     CAUTION = 2         # a glance aims at this many times the support that it must show
+    EDGES_PER_EXTRA_TIE = 16  # in a promise on losses, so that a hub can lose some
     LOOK_AHEAD = 4
     LAST_ZERO = 1 << 30
+
+
+cdef lost_walks(
+    const i32[::1] start, const i32[::1] to, const i32[::1] weight, const i32[::1] standing
+):
+    """Per standing vertex, its two-hop walks through a vertex that is gone, or to one.
+
+    A butterfly holds one walk from each end of an edge, and no two share it. So the edge has lost
+    no more butterflies than either end has lost walks.
+    """
+    result = np.zeros(weight.shape[0], np.int32)
+    cdef i32[::1] lost = result, onward = np.zeros(weight.shape[0], np.int32)
+    cdef i32 x, k
+    with nogil:
+        for x in range(weight.shape[0]):
+            if not standing[x]:
+                onward[x] -= 1
+                for k in range(start[x], start[x + 1]):
+                    onward[x] += weight[to[k]]
+                    onward[to[k]] += weight[x] * (standing[to[k]] > 0)
+        for x in range(weight.shape[0]):
+            if standing[x]:
+                for k in range(start[x], start[x + 1]):
+                    lost[x] += weight[to[k]] * onward[to[k]]
+    return result
 
 
 cdef class LookPeeler(LazyPeeler):
     """Stores no support: a look is a two-hop walk. Vertices without a slot stay as they are.
 
-    A vertex whose key was far above the level is first given a glance, over the highest vertices
-    of each list only. Those hold most of its butterflies, and a lower bound is enough to keep it.
+    A lower bound is enough to keep a vertex, and there are two that cost less than a look. One is
+    the old support less all that it can have lost. The other is a glance, over the highest vertices
+    of each list only, which hold most of the butterflies.
     """
 
-    cdef const i32[::1] support  # per arc, an upper bound
+    cdef const i32[::1] support  # per arc, as it was with no vertex gone
+    cdef const i32[::1] all_weights
     cdef i32[::1] standing       # per vertex, its weight, or 0 once it has left
-    cdef i32[::1] depth          # per slot, for its next look
+    cdef i32[::1] depth          # per slot, for its next look; 0 before its first
     cdef i32[::1] common         # per vertex, `zero` plus what it shares with the one looked at
     cdef i32 zero, next_zero     # rises past the last walk's counts, so none needs clearing
     cdef i32[::1] walked_from    # per arc of that one, where the walk enters the neighbour's list
@@ -32,28 +60,51 @@ cdef class LookPeeler(LazyPeeler):
 
     def __init__(self, graph, support, standing, sides, bounds, Poller poller):
         LazyPeeler.__init__(self, graph, sides, bounds, poller)
-        self.support, self.standing = support, standing
-        self.depth = np.empty(self.first[2], np.int32)
+        self.support, self.all_weights, self.standing = support, graph.weight, standing
+        self.depth = np.zeros(self.first[2], np.int32)
         self.common = np.zeros(graph.size, np.int32)
         self.walked_from = np.empty(self.ties.shape[0], np.int32)
 
+    def promise_on_losses(self):
+        """Spare the looks at the vertices that cannot have lost enough butterflies to leave."""
+        cdef const i32[::1] lost = lost_walks(self.start, self.to, self.all_weights, self.standing)
+        cdef i32 x, k, vertex, count, middle, first
+        cdef i64 enough
+        with nogil:
+            for x in range(self.first[2]):
+                if (vertex := self.vertex[x]) < 0:
+                    continue
+                first, k, count = self.start[vertex], self.start[vertex + 1], 0
+                enough = 2 * <i64>self.need[side_of(self, x)] + (k - first) // EDGES_PER_EXTRA_TIE
+                while k > first and count < enough:
+                    k -= 1
+                    middle = self.to[k]
+                    self.ties[count] = self.support[k] - min(lost[vertex], lost[middle])
+                    self.tie_weight[count] = self.standing[middle]
+                    count += (self.standing[middle] > 0) & (self.ties[count] > self.level)
+                self.promise(x, count)
+                spend(self.poller, self.start[vertex + 1] - k)
+
     def plan(self, i64 budget):
-        """The steps of a first look at each vertex, or any figure above `budget`.
+        """The steps of the looks that are due now, or any figure above `budget`.
 
         Call it before `climb`, which declines to go on after twice the budget.
         """
-        cdef i32 x, key
+        cdef i32 x
         cdef i64 steps = 0
         self.steps_left = 2 * budget
         with nogil:
             for x in range(self.first[2]):
-                if self.vertex[x] >= 0 and steps <= budget:
-                    key = self.old_key(x)
-                    self.depth[x] = WHOLE
-                    if key // (3 * CAUTION) > self.level:
-                        self.depth[x] = <i64>WHOLE * CAUTION * (self.level + 1) // key
+                if self.due[x] <= self.level and steps <= budget:
                     steps += self.enter_lists(x)
         return steps
+
+    cdef i32 first_depth(self, i32 x) noexcept nogil:
+        """A glance will do for a vertex whose key was far above the level."""
+        cdef i32 key = self.old_key(x)
+        if key // (3 * CAUTION) > self.level:
+            return 1 + <i64>WHOLE * CAUTION * (self.level + 1) // key
+        return WHOLE
 
     cdef i32 old_key(self, i32 x) noexcept nogil:
         """About x's key by the old supports, or 0 if even they do not keep it."""
@@ -70,6 +121,7 @@ cdef class LookPeeler(LazyPeeler):
     cdef i64 enter_lists(self, i32 x) noexcept nogil:
         """Fill `walked_from` for x's depth, and return the steps of that walk."""
         cdef i32 k, middle, length, first = self.start[self.vertex[x]]
+        self.depth[x] = self.depth[x] or self.first_depth(x)
         cdef i64 steps = 0, depth = self.depth[x]
         for k in range(first, self.start[self.vertex[x] + 1]):
             middle, length = self.to[k], 0
@@ -86,7 +138,8 @@ cdef class LookPeeler(LazyPeeler):
         cdef i64 steps
         self.standing[vertex] = 0  # No walk counts x itself.
         while not (holds or is_whole):
-            steps, is_whole = self.enter_lists(x), self.depth[x] == WHOLE
+            steps = self.enter_lists(x)
+            is_whole = self.depth[x] == WHOLE
             self.gather(vertex)
             holds = self.promise_on_walk(x)
             if is_whole and not holds:

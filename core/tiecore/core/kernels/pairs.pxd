@@ -29,6 +29,8 @@ cdef class PairTable:
     cdef i32[::1] amounts          # all 0 between calls
 
     cdef pack_bits(self)
+    # Write the places of v's neighbours, and return how many they are.
+    cdef i32 wide_neighbours(self, i32 v, i32* ids) noexcept nogil
     # The supports of the edges from u to `count` narrow vertices. Returns the steps taken.
     cdef i64 wide_supports(self, i32 u, const i32* ids, i32 count, i32* out) noexcept nogil
     # The same from v to wide vertices.

@@ -2,16 +2,19 @@
 
 import numpy as np
 
+from tiecore.core.kernels.common cimport prefetch
 from tiecore.core.kernels.polling cimport FAR, Poller, spend
 from tiecore.core.kernels.promises cimport LazyPeeler, charge, cut
 from tiecore.core.kernels.vectors cimport (
-    add_overlaps, greatest, masked_sums, subtract_from_rows, sum_at,
+    add_down_to, add_overlaps, greatest, masked_sums, subtract_from_rows, sum_at,
 )
 
 cdef enum:
     # A vertex with an edge to one in so many of a row is quicker by vectors than by its list.
     ROW_PER_EDGE = 7
     TILE = 32
+    LOOK_AHEAD = 6
+    IDS_PER_LINE = 32  # of the cache
 
 
 cdef class PairTable:
@@ -70,33 +73,36 @@ cdef class PairTable:
                 at = (at // 64 + 1) * 64
 
     def fill(self, i32 v, i32 step, Poller poller):
-        """Count the common neighbours of every `step`th narrow vertex with those before it."""
-        cdef i32 k, u, word, weight
+        """Count the common neighbours of every `step`th narrow vertex with those after it.
+
+        In a ranked graph those are the more popular, so the writes stay in the nearest cache.
+        """
+        cdef i32[::1] ids = np.empty(self.wide_weight.shape[0] + 1, np.int32)
+        cdef i32 i, u, word, count, size = self.narrow.shape[0]
         cdef i64 steps
         cdef i32* row
-        cdef const uint16_t* w
         with nogil:
-            while v < self.narrow.shape[0]:
+            while v < size:
                 row, steps = &self.table[v, 0], 0
                 if self.is_dense:
                     for word in range(self.bits.shape[0]):
                         if self.bits[word, v]:
                             add_overlaps(
-                                row, &self.bits[word, 0], v + 1, self.bits[word, v],
+                                row + v, &self.bits[word, v], size - v, self.bits[word, v],
                                 self.word_shift[word],
                             )
-                            steps += v
+                            steps += size - v
                 else:
-                    for k in range(self.start[self.narrow[v]], self.start[self.narrow[v] + 1]):
-                        u = self.place[self.to[k]]
-                        if u >= 0:
-                            w, weight = &self.neighbours[self.begin[u]], self.wide_weight[u]
-                            # The list ascends and holds v, which ends the loop.
-                            while w[0] != v:
-                                row[w[0]] += weight
-                                w += 1
-                            row[v] += weight
-                            steps += w - &self.neighbours[self.begin[u]]
+                    count = self.wide_neighbours(v, &ids[0])
+                    for i in range(count):
+                        u = ids[min(i + LOOK_AHEAD, count - 1)]
+                        prefetch(&self.neighbours[self.end[u]])
+                        prefetch(&self.neighbours[max(self.end[u] - IDS_PER_LINE, 0)])
+                        u = ids[i]
+                        steps += add_down_to(
+                            row, &self.neighbours[self.begin[u]], self.end[u] - self.begin[u], v,
+                            self.wide_weight[u],
+                        )
                 spend(poller, steps // 2)
                 v += step
 
@@ -108,7 +114,7 @@ cdef class PairTable:
                 for left in range(top + 1):
                     for v in range(top * TILE, min((top + 1) * TILE, size)):
                         for w in range(left * TILE, min((left + 1) * TILE, v)):
-                            rest = self.table[v, w] - 1
+                            rest = self.table[w, v] - 1
                             self.table[v, w] = self.narrow_weight[w] * rest
                             self.table[w, v] = self.narrow_weight[v] * rest
                 spend(poller, <i64>TILE * TILE * top)
@@ -118,15 +124,13 @@ cdef class PairTable:
     def count(self, i32 v, i32 step, const i32[::1] mirror, i32[::1] support, Poller poller):
         """Write both arcs' supports at every `step`th narrow vertex. No vertex may be left out."""
         cdef i32[::1] ids = np.empty(self.wide_weight.shape[0] + 1, np.int32)
-        cdef i32 k, first, end
+        cdef i32 k, first, count
         with nogil:
             while v < self.narrow.shape[0]:
-                first, end = self.start[self.narrow[v]], self.start[self.narrow[v] + 1]
-                for k in range(first, end):
-                    ids[k - first] = self.place[self.to[k]]
-                if first < end:
-                    spend(poller, self.narrow_supports(v, &ids[0], end - first, &support[first]))
-                for k in range(first, end):
+                first, count = self.start[self.narrow[v]], self.wide_neighbours(v, &ids[0])
+                if count:
+                    spend(poller, self.narrow_supports(v, &ids[0], count, &support[first]))
+                for k in range(first, first + count):
                     support[mirror[k]] = support[k]
                 v += step
 
@@ -156,6 +160,13 @@ cdef class PairTable:
                 ))
         return result
 
+    cdef i32 wide_neighbours(self, i32 v, i32* ids) noexcept nogil:
+        cdef i32 k, count = 0
+        for k in range(self.start[self.narrow[v]], self.start[self.narrow[v] + 1]):
+            ids[count] = self.place[self.to[k]]
+            count += ids[count] >= 0
+        return count
+
     cdef i64 wide_supports(self, i32 u, const i32* ids, i32 count, i32* out) noexcept nogil:
         cdef i32 i, degree = self.end[u] - self.begin[u]
         if self.is_dense and degree * ROW_PER_EDGE >= self.width:
@@ -168,7 +179,7 @@ cdef class PairTable:
         return <i64>count * degree // 2
 
     cdef i64 narrow_supports(self, i32 v, const i32* ids, i32 count, i32* out) noexcept nogil:
-        cdef i32 i, degree
+        cdef i32 i, u, degree
         cdef i64 steps = 0
         if self.is_dense:
             masked_sums(
@@ -176,6 +187,9 @@ cdef class PairTable:
             )
             return <i64>count * self.width // TILE
         for i in range(count):
+            u = ids[min(i + LOOK_AHEAD, count - 1)]
+            prefetch(&self.neighbours[self.begin[u]])
+            prefetch(&self.neighbours[min(self.begin[u] + IDS_PER_LINE, self.end[u])])
             degree = self.end[ids[i]] - self.begin[ids[i]]
             out[i] = sum_at(&self.table[v, 0], &self.neighbours[self.begin[ids[i]]], degree)
             steps += degree

@@ -5,6 +5,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #if defined(__x86_64__) && defined(__GLIBC__) && (__GNUC__ >= 6 || __clang_major__ >= 14)
 #define TIECORE_LOOP static __attribute__((target_clones("avx2", "default"), unused))
@@ -111,12 +112,34 @@ static inline int32_t tiecore_lower_shares(
     return most - own;
 }
 
+/* These loops are bound by their loads, so they read four ids with one. */
+static inline uint64_t tiecore_four_ids(const uint16_t *at) {
+    uint64_t ids;
+    memcpy(&ids, at, sizeof ids);
+    return ids;
+}
+
+static inline int32_t tiecore_add_down_to(
+    int32_t *__restrict row, const uint16_t *__restrict at, int32_t count, int32_t first,
+    int32_t amount
+) {
+    ptrdiff_t i = count;
+    for (; i >= 4 && at[i - 4] >= first; i -= 4) {
+        uint64_t ids = tiecore_four_ids(at + i - 4);
+        row[(uint16_t)ids] += amount, row[(uint32_t)ids >> 16] += amount;
+        row[(uint16_t)(ids >> 32)] += amount, row[ids >> 48] += amount;
+    }
+    for (; i && at[i - 1] >= first; i--) row[at[i - 1]] += amount;
+    return count - (int32_t)i;
+}
+
 static inline int32_t tiecore_sum_at(const int32_t *row, const uint16_t *at, int32_t count) {
     int32_t a = 0, b = 0;
     ptrdiff_t i = 0;
     for (; i + 4 <= count; i += 4) {
-        a += row[at[i]] + row[at[i + 1]];
-        b += row[at[i + 2]] + row[at[i + 3]];
+        uint64_t ids = tiecore_four_ids(at + i);
+        a += row[(uint16_t)ids] + row[(uint32_t)ids >> 16];
+        b += row[(uint16_t)(ids >> 32)] + row[ids >> 48];
     }
     for (; i < count; i++) a += row[at[i]];
     return a + b;

@@ -29,6 +29,10 @@ cdef extern from "vectors.h" nogil:
     i32 lower_shares "tiecore_lower_shares"(
         i32* share, const i32* to, const i32* common, i32 count, i32 own
     )
+    # row[at[i]] += amount, for the ascending ids from `first` on. Returns how many those are.
+    i32 add_down_to "tiecore_add_down_to"(
+        i32* row, const uint16_t* at, i32 count, i32 first, i32 amount
+    )
     # The sum of row[at[i]].
     i32 sum_at "tiecore_sum_at"(const i32* row, const uint16_t* at, i32 count)
     # For each id, the sum of its row where its mask is -1. A step of 0 gives all ids one row, or
