@@ -37,6 +37,8 @@ class Answer(NamedTuple):
 def bounded(alpha: int, beta: int, tau: int) -> Query:
     """The same query in 32 bits: no degree or support reaches the bound."""
     bound = MOST_EDGES + 1
+    if alpha | beta | tau < bound:
+        return Query(alpha, beta, tau)
     return Query(min(alpha, bound), min(beta, bound), min(tau, bound))
 
 

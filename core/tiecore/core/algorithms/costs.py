@@ -24,8 +24,8 @@ _COUNTING_PER_EDGE, _TABLE_PER_EDGE, _WALKING_PER_EDGE, _LOOKING_PER_EDGE = 16, 
 _CELLS_PER_EDGE, _CELLS_PER_EDGE_OF_ROW, _FREE_CELLS = 16, 4, 1 << 18
 # What it takes to call a kernel other than the plain count and peel. Less work is not weighed up.
 _SETTING_UP = 100_000
-# With less of the edges left, a bound on the lost butterflies keeps hardly a vertex.
-_LEAST_SHARE_LEFT = 0.6
+# With fewer wedges per edge, or less of the edges left, a bound on the lost butterflies is too weak.
+_WEDGES_FOR_LOSSES, _LEAST_SHARE_LEFT = 40, 0.6
 _WIDEST = 2**16 - 1
 _LEAST_MEAN_DEGREE = 4
 _CACHED_CELLS = 1 << 20
@@ -64,11 +64,7 @@ class Shape(NamedTuple):
 
 def is_slight(shape: Shape) -> bool:
     """Whether the graph is too sparse or too small for anything but the plain count and peel."""
-    return shape.wedges < _TABLE_PER_EDGE * shape.edges + _SETTING_UP
-
-
-def is_sparse(shape: Shape) -> bool:
-    return shape.wedges <= _COUNTING_PER_EDGE * shape.edges
+    return shape.wedges < _COUNTING_PER_EDGE * shape.edges + _SETTING_UP
 
 
 def count_by_wedges(shape: Shape, threads: int) -> float:
@@ -130,7 +126,8 @@ def least_for_looks(edges: int) -> float:
 
 def losses(shape: Shape, edges: int) -> float:
     """Bounding what the supports have lost, in a part of a graph of that many edges."""
-    is_tight = shape.edges > _LEAST_SHARE_LEFT * edges
+    is_dense = shape.wedges > _WEDGES_FOR_LOSSES * shape.edges
+    is_tight = is_dense and shape.edges > _LEAST_SHARE_LEFT * edges
     return _SETTING_UP + _TABLE_PER_EDGE * edges if is_tight else math.inf
 
 

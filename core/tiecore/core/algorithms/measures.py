@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tiecore.core.algorithms.costs import Shape
 from tiecore.core.algorithms.counting import Counted, count_among
 from tiecore.core.algorithms.online import peel
 from tiecore.core.algorithms.skeleton import Skeleton
@@ -36,15 +37,28 @@ def degeneracy(graph: Adjacency) -> int:
 
 def extremes(skeleton: Skeleton, job: Job) -> tuple[int, int, int]:
     """alpha_max, beta_max and tau_max."""
-    from tiecore.core.algorithms.sweeping import find_row  # Slow to import, and no query needs it.
-
     if not skeleton.graph.size:
         return 0, 0, 0
     stage, counted = "finding the largest parameters", skeleton.counted
     job.report(stage, 0, 2)
     alpha_max, beta_max = (_largest_bound(counted, upper, job.quiet()) for upper in (True, False))
     job.report(stage, 1, 2)
-    return alpha_max, beta_max, int(find_row(counted, 1, 1, job.quiet()).max())
+    return alpha_max, beta_max, _largest_tau(counted, job.quiet())
+
+
+def _largest_tau(counted: Counted, job: Job) -> int:
+    """The top of the row (1, 1).
+
+    A sparse graph's last cores are tiny, and quick to find, so only one of those is swept.
+    """
+    from tiecore.core.algorithms import sweeping  # Slow to import, and no query needs it.
+
+    if sweeping.is_bloom_graph(counted, Shape.of(counted.graph), 1.0):
+        tau = int(counted.support.max())
+        while not len(core := peel(counted, 1, 1, tau, job)):
+            tau //= 2
+        counted = counted.restricted(core, job)
+    return int(sweeping.find_row(counted, 1, 1, job).max())
 
 
 def _largest_bound(counted: Counted, upper: bool, job: Job) -> int:

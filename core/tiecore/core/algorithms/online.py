@@ -12,7 +12,7 @@ from tiecore.core.job import Job
 from tiecore.core.kernels.adjacency import NEVER, Adjacency, Bounds
 from tiecore.core.kernels.degrees import degree_core
 from tiecore.core.kernels.looking import LookPeeler
-from tiecore.core.kernels.pairs import PairPeeler
+from tiecore.core.kernels.pair_peeling import PairPeeler
 from tiecore.core.kernels.peeling import Peeler
 from tiecore.core.kernels.polling import Poller
 from tiecore.core.kernels.subgraphs import ranked
@@ -90,7 +90,8 @@ def _peel_by_pairs(
     graph: Adjacency, standing: Ints, shape: Shape, bounds: Bounds, job: Job
 ) -> Ints:
     """Set `standing` to 0 outside the core at tau = level + 1, and return it. It needs no count."""
-    peeler = PairPeeler(graph, pair_table(graph, standing, shape, job), bounds, Poller(job.check))
+    table = pair_table(graph, standing, shape, job)
+    peeler = PairPeeler(graph, table, bounds, Poller(job.check), glances=True)
     peeler.climb(bounds.level + 1)
     standing[peeler.leavers()[0]] = 0
     return standing

@@ -40,7 +40,7 @@ class Skeleton:
     @cached_property
     def is_sparse(self) -> bool:
         """Whether a count of any part of it costs little more than a pass over that part."""
-        return costs.is_sparse(costs.Shape.of(self.graph))
+        return costs.is_slight(costs.Shape.of(self.graph))
 
     @cached_property
     def _members(self) -> ClassMembers:

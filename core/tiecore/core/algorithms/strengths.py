@@ -15,7 +15,7 @@ from tiecore.core.arrays import Ints
 from tiecore.core.errors import LimitError
 from tiecore.core.job import Job
 from tiecore.core.kernels.adjacency import NEVER, Adjacency, Bounds
-from tiecore.core.kernels.pairs import PairPeeler
+from tiecore.core.kernels.pair_peeling import PairPeeler
 from tiecore.core.kernels.polling import Poller
 from tiecore.core.kernels.sweep import Sweeper
 from tiecore.core.kernels.walking import WalkPeeler

@@ -16,7 +16,7 @@ from tiecore.core.errors import LimitError
 from tiecore.core.job import Job
 from tiecore.core.kernels.adjacency import NEVER, Adjacency, Bounds
 from tiecore.core.kernels.degrees import degree_core
-from tiecore.core.kernels.pairs import PairPeeler
+from tiecore.core.kernels.pair_peeling import PairPeeler
 from tiecore.core.kernels.polling import Poller
 from tiecore.core.kernels.promises import LazyPeeler
 from tiecore.core.kernels.subgraphs import induced

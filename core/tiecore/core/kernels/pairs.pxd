@@ -32,9 +32,16 @@ cdef class PairTable:
     # Write the places of v's neighbours, and return how many they are.
     cdef i32 wide_neighbours(self, i32 v, i32* ids) noexcept nogil
     # The supports of the edges from u to `count` narrow vertices. Returns the steps taken.
-    cdef i64 wide_supports(self, i32 u, const i32* ids, i32 count, i32* out) noexcept nogil
+    # With `part` above 1 they are lower bounds, summed over about the highest 1 / part of the w.
+    cdef i64 wide_supports(
+        self, i32 u, const i32* ids, i32 count, i32* out, i32 part
+    ) noexcept nogil
     # The same from v to wide vertices.
-    cdef i64 narrow_supports(self, i32 v, const i32* ids, i32 count, i32* out) noexcept nogil
+    cdef i64 narrow_supports(
+        self, i32 v, const i32* ids, i32 count, i32* out, i32 part
+    ) noexcept nogil
+    # The first column of that part of a row. It is 0, or whole tiles before the last vertex.
+    cdef i32 first_column(self, i32 part) noexcept nogil
     # Rid u's list of dropped vertices.
     cdef void tidy(self, i32 u) noexcept nogil
     # Take a vertex out. `drop_narrow` writes to loss[w] what an edge of w can lose by that.

@@ -1,7 +1,6 @@
 from tiecore.core.arrays import Ints
-from tiecore.core.kernels.adjacency import Adjacency, Bounds
+from tiecore.core.kernels.adjacency import Adjacency
 from tiecore.core.kernels.polling import Poller
-from tiecore.core.kernels.promises import LazyPeeler
 
 class PairTable:
     def __init__(self, graph: Adjacency, narrow: Ints, wide: Ints) -> None: ...
@@ -11,8 +10,3 @@ class PairTable:
     def replay(
         self, leavers: Ints, tau_max: Ints, narrow: Ints, wide: Ints, tau: Ints, poller: Poller
     ) -> Ints: ...
-
-class PairPeeler(LazyPeeler):
-    def __init__(
-        self, graph: Adjacency, pairs: PairTable, bounds: Bounds, poller: Poller
-    ) -> None: ...

@@ -1,12 +1,11 @@
-"""The pair table of a graph with a narrow layer, and peeling with it."""
+"""The pair table of a graph with a narrow layer."""
 
 import numpy as np
 
 from tiecore.core.kernels.common cimport prefetch
 from tiecore.core.kernels.polling cimport FAR, Poller, spend
-from tiecore.core.kernels.promises cimport LazyPeeler, charge, cut
 from tiecore.core.kernels.vectors cimport (
-    add_down_to, add_overlaps, greatest, masked_sums, subtract_from_rows, sum_at,
+    add_down_to, add_overlaps, masked_sums, subtract_from_rows, sum_at,
 )
 
 cdef enum:
@@ -129,7 +128,7 @@ cdef class PairTable:
             while v < self.narrow.shape[0]:
                 first, count = self.start[self.narrow[v]], self.wide_neighbours(v, &ids[0])
                 if count:
-                    spend(poller, self.narrow_supports(v, &ids[0], count, &support[first]))
+                    spend(poller, self.narrow_supports(v, &ids[0], count, &support[first], 1))
                 for k in range(first, first + count):
                     support[mirror[k]] = support[k]
                 v += step
@@ -156,7 +155,7 @@ cdef class PairTable:
                         spend(poller, self.drop_wide(at, x))
                     gone += 1
                 spend(poller, FAR + self.wide_supports(
-                    self.place[wide[e]], &self.place[narrow[e]], 1, &support[e]
+                    self.place[wide[e]], &self.place[narrow[e]], 1, &support[e], 1
                 ))
         return result
 
@@ -167,31 +166,43 @@ cdef class PairTable:
             count += ids[count] >= 0
         return count
 
-    cdef i64 wide_supports(self, i32 u, const i32* ids, i32 count, i32* out) noexcept nogil:
-        cdef i32 i, degree = self.end[u] - self.begin[u]
+    cdef i32 first_column(self, i32 part) noexcept nogil:
+        cdef i32 size = self.narrow.shape[0]
+        return max(size - (size // part // TILE + 1) * TILE, 0)
+
+    cdef i64 wide_supports(
+        self, i32 u, const i32* ids, i32 count, i32* out, i32 part
+    ) noexcept nogil:
+        cdef i32 i, w = self.first_column(part), degree = self.end[u] - self.begin[u]
         if self.is_dense and degree * ROW_PER_EDGE >= self.width:
             masked_sums(
-                &self.table[0, 0], self.width, &self.mask[u, 0], 0, self.width, ids, count, out
+                &self.table[0, w], self.width, &self.mask[u, w], 0, self.narrow.shape[0] - w,
+                ids, count, out,
             )
-            return <i64>count * self.width // TILE
+            return <i64>count * (self.width - w) // TILE
+        degree = (degree + part - 1) // part
         for i in range(count):
-            out[i] = sum_at(&self.table[ids[i], 0], &self.neighbours[self.begin[u]], degree)
+            out[i] = sum_at(&self.table[ids[i], 0], &self.neighbours[self.end[u] - degree], degree)
         return <i64>count * degree // 2
 
-    cdef i64 narrow_supports(self, i32 v, const i32* ids, i32 count, i32* out) noexcept nogil:
-        cdef i32 i, u, degree
+    cdef i64 narrow_supports(
+        self, i32 v, const i32* ids, i32 count, i32* out, i32 part
+    ) noexcept nogil:
+        cdef i32 i, u, degree, w = self.first_column(part)
         cdef i64 steps = 0
         if self.is_dense:
             masked_sums(
-                &self.table[v, 0], 0, &self.mask[0, 0], self.width, self.width, ids, count, out
+                &self.table[v, w], 0, &self.mask[0, w], self.width, self.narrow.shape[0] - w,
+                ids, count, out,
             )
-            return <i64>count * self.width // TILE
+            return <i64>count * (self.width - w) // TILE
         for i in range(count):
             u = ids[min(i + LOOK_AHEAD, count - 1)]
             prefetch(&self.neighbours[self.begin[u]])
             prefetch(&self.neighbours[min(self.begin[u] + IDS_PER_LINE, self.end[u])])
-            degree = self.end[ids[i]] - self.begin[ids[i]]
-            out[i] = sum_at(&self.table[v, 0], &self.neighbours[self.begin[ids[i]]], degree)
+            u = ids[i]
+            degree = (self.end[u] - self.begin[u] + part - 1) // part
+            out[i] = sum_at(&self.table[v, 0], &self.neighbours[self.end[u] - degree], degree)
             steps += degree
         return steps // 2
 
@@ -233,103 +244,3 @@ cdef class PairTable:
             if self.narrow_weight[w]:
                 loss[w] = max(self.table[w, v], 0)
                 self.table[w, v] = 0
-
-
-cdef class PairPeeler(LazyPeeler):
-    """Stores no support: a look asks the table for as few as keep the vertex. Side 0 is narrow."""
-
-    cdef PairTable pairs
-    cdef i32[::1] ids
-    cdef i32[::1] witnesses_from  # per slot, the least place among the ties that it was promised on
-    cdef i32[::1] loss            # per narrow vertex; all 0 between withdrawals
-
-    def __init__(self, graph, PairTable pairs, bounds, Poller poller):
-        LazyPeeler.__init__(self, graph, pairs.sides, bounds, poller)
-        self.pairs = pairs
-        self.ids = np.empty(self.ties.shape[0], np.int32)
-        self.witnesses_from = np.zeros(self.first[2], np.int32)
-        self.loss = np.zeros(pairs.width, np.int32)
-
-    cdef int look(self, i32 x) except -1 nogil:
-        """Ties to the highest neighbours are the strongest, so it starts with a few of those."""
-        cdef bint is_wide = x >= self.first[1]
-        cdef i32 y, done, count = 0, u = x - self.first[1], wanted = self.need[is_wide]
-        cdef i32 first = self.pairs.begin[u] if is_wide else self.start[self.vertex[x]]
-        cdef i32 k = self.pairs.end[u] if is_wide else self.start[self.vertex[x] + 1]
-        cdef i64 steps = FAR
-        cdef i32* ids
-        cdef i32* ties
-        wanted += min(wanted // 2 + 2, k - first)
-        while True:
-            done = count
-            while count < wanted and k > first:
-                k -= 1
-                if is_wide:
-                    y = self.ids[count] = self.pairs.neighbours[k]
-                    self.tie_weight[count] = self.pairs.narrow_weight[y]
-                    count += self.pairs.narrow_weight[y] > 0
-                else:
-                    y = self.ids[count] = self.pairs.place[self.to[k]]
-                    self.tie_weight[count] = self.pairs.wide_weight[y] if y >= 0 else 0
-                    count += y >= 0
-            ids, ties = &self.ids[done], &self.ties[done]
-            if is_wide:
-                steps += self.pairs.wide_supports(u, ids, count - done, ties)
-            else:
-                steps += self.pairs.narrow_supports(x, ids, count - done, ties)
-            if self.promise(x, count):
-                self.witnesses_from[x] = self.ids[count - 1]
-                break
-            if k == first:
-                self.doom(x)
-                break
-            wanted += min(2 * <i64>wanted, k - first)
-        return spend(self.poller, steps + count)
-
-    cdef int withdraw(self) except -1 nogil:
-        """A round dooms vertices of one side only."""
-        cdef i32 i
-        if self.doomed[self.withdrawn] >= self.first[1]:
-            return self.withdraw_wide()
-        for i in range(self.withdrawn, self.count):
-            self.withdraw_narrow(self.doomed[i])
-        self.loss[:] = 0
-        return 1
-
-    cdef int withdraw_wide(self) except -1 nogil:
-        """An edge of v loses fewer butterflies with a neighbour of v than that has edges."""
-        cdef i32 i, k, u, v, x, loss, most = 0
-        for i in range(self.withdrawn, self.count):
-            x = self.doomed[i]
-            u, loss = x - self.first[1], -1
-            spend(self.poller, self.pairs.drop_wide(u, self.vertex[x]))
-            for k in range(self.pairs.begin[u], self.pairs.end[u]):
-                loss += self.weight[self.pairs.neighbours[k]]
-            loss *= self.weight[x]
-            for k in range(self.pairs.begin[u], self.pairs.end[u]):
-                v = self.pairs.neighbours[k]
-                self.loss[v] += loss
-                cut(self, v, self.weight[x] * (u >= self.witnesses_from[v]))
-        for i in range(self.withdrawn, self.count):
-            u = self.doomed[i] - self.first[1]
-            for k in range(self.pairs.begin[u], self.pairs.end[u]):
-                v = self.pairs.neighbours[k]
-                most = max(most, self.loss[v])
-                charge(self, v, self.loss[v])
-                self.loss[v] = 0
-        self.spent[1] += most
-        return 1
-
-    cdef int withdraw_narrow(self, i32 v) except -1 nogil:
-        cdef i32 k, u, w, most, size = self.pairs.narrow.shape[0], vertex = self.vertex[v]
-        self.pairs.drop_narrow(v, &self.loss[0])
-        most = greatest(&self.loss[0], size)
-        for w in range(size):
-            charge(self, w, self.loss[w])
-        for k in range(self.start[vertex], self.start[vertex + 1]):
-            u = self.pairs.place[self.to[k]]
-            if u >= 0:
-                u += self.first[1]
-                charge(self, u, most)
-                cut(self, u, self.weight[v] * (v >= self.witnesses_from[u]))
-        return spend(self.poller, FAR * <i64>size + self.start[vertex + 1] - self.start[vertex])

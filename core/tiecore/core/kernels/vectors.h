@@ -153,7 +153,7 @@ TIECORE_LOOP void tiecore_masked_sums(
         const int32_t *row = rows + ids[i] * row_step;
         const int8_t *mask = masks + ids[i] * mask_step;
         int32_t sum = 0;
-        for (ptrdiff_t w = 0; w < (width & ~31); w++) sum += row[w] & mask[w];
+        for (ptrdiff_t w = 0; w < ((width + 31) & ~31); w++) sum += row[w] & mask[w];
         sums[i] = sum;
     }
 }

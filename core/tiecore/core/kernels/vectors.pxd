@@ -36,12 +36,12 @@ cdef extern from "vectors.h" nogil:
     # The sum of row[at[i]].
     i32 sum_at "tiecore_sum_at"(const i32* row, const uint16_t* at, i32 count)
     # For each id, the sum of its row where its mask is -1. A step of 0 gives all ids one row, or
-    # one mask. Here and below, `width` is a multiple of 32.
+    # one mask. `width` is rounded up to a multiple of 32.
     void masked_sums "tiecore_masked_sums"(
         const i32* rows, Py_ssize_t row_step, const int8_t* masks, Py_ssize_t mask_step,
         i32 width, const i32* ids, i32 count, i32* sums,
     )
-    # rows[ids[i]] -= amounts
+    # rows[ids[i]] -= amounts, where `width` is a multiple of 32.
     void subtract_from_rows "tiecore_subtract_from_rows"(
         i32* rows, i32 width, const uint16_t* ids, i32 count, const i32* amounts
     )
