@@ -24,7 +24,7 @@ _COUNTING_PER_EDGE, _TABLE_PER_EDGE, _WALKING_PER_EDGE, _LOOKING_PER_EDGE = 16, 
 _CELLS_PER_EDGE, _CELLS_PER_EDGE_OF_ROW, _FREE_CELLS = 16, 4, 1 << 18
 # What it takes to call a kernel other than the plain count and peel. Less work is not weighed up.
 _SETTING_UP = 100_000
-# With fewer wedges per edge, or less of the edges left, a bound on the lost butterflies is too weak.
+# With fewer wedges per edge, or less of the edges left, a bound on lost butterflies is too weak.
 _WEDGES_FOR_LOSSES, _LEAST_SHARE_LEFT = 40, 0.6
 _WIDEST = 2**16 - 1
 _LEAST_MEAN_DEGREE = 4
