@@ -15,6 +15,7 @@ WORDS = [
     f"{a}{b}" for a in ("gr", "bl", "st", "pl", "tr") for b in ("een", "ack", "one", "um", "ay")
 ]
 BASKETS = [RNG.sample(WORDS, RNG.randint(1, 7)) for _ in range(40)]
+NAMED = [(f"u{u}", WORDS[i % 25]) for u, i in MANY]
 CSV = "user,item\n" + lines("{},{}")
 GUESTS = CSV + "NULL,tea\nNULL,jam\nNULL,rye\n"
 
@@ -139,6 +140,13 @@ DOUBTFUL = {
         "--quote ''",
     ),
     "two forms": (CSV + "ann,caf\u00e9\nbob,cafe\u0301\n", "two Unicode forms"),
+    "invisible": (CSV + "ann,tea\u200b\n", "invisible character U.200B"),
+    "types under the header": ("user,item\nint,int\n" + lines("{},{}", MANY), "second header"),
+    "on its side": (rows(zip(*[("user", "item"), *NAMED], strict=True)), "transpose"),
+    "side by side": (
+        "user,item,,user,item\n" + rows((*pair, "", "u1", "tea") for pair in NAMED),
+        "come again",
+    ),
     "names last": (
         rows([*r, f"u{n}"] for n, r in enumerate(counts(9, 4, [0, 1]))),
         "--layout matrix",
@@ -185,6 +193,8 @@ CLEAN = {
     "reviews": "user,item,said\n" + lines('{},{},"good\nreally, very, good"'),
     "addresses": "user,item\n" + lines('{},"{}\nRoad 1\nTown"'),
     "other words": "shopper,purchase_ref\n" + lines("{},{}"),
+    "a lone first edge": "0 0\n" + lines("{} {}", MANY),
+    "accents": CSV + "ann,t\u00ed\u00cb\n",
     "prefixes": lines("n{},n{}", MANY),
     "statuses": "order,item,sent,paid\n" + rows((u, f"i{i}", "yes", "no") for u, i in MANY),
     "attributes": lines("{}\t{}\tred\tlarge"),
@@ -214,6 +224,9 @@ def test_a_clean_file_gets_no_note(kind):
         ("total", {"missing": "Total"}),
         ("tags", {"split": ";"}),
         ("mixed names", {"layout": "edges", "header": True}),
+        ("types under the header", {"skip_rows": 2}),
+        ("types under the header", {"skip_rows": 0}),
+        ("side by side", {"columns": (4, 5), "layout": "edges"}),
         ("sizes", {"skip_rows": 1}),
         ("stray quotes", {"quote": ""}),
         ("first edge", {"header": False}),
@@ -224,6 +237,23 @@ def test_a_clean_file_gets_no_note(kind):
 def test_the_cure_ends_the_note(kind, cure):
     assert read(DOUBTFUL[kind][0])[1].notes
     assert read(DOUBTFUL[kind][0], **cure)[1].notes == ()
+
+
+@pytest.mark.parametrize(
+    ("content", "layout", "words"),
+    [
+        ("Baskets of March\n" + rows(BASKETS), "baskets", "a title"),
+        (",n,n,n\nitem,tea,jam,rye\nann,1,0,1\nbob,1,1,0\n", "matrix", "3 columns are named 'n'"),
+    ],
+)
+def test_a_line_above_another_layout_is_noted(content, layout, words):
+    assert words in read(content, layout=layout)[1].notes[0]
+    assert read(content, layout=layout, skip_rows=1)[1].notes == ()
+
+
+@pytest.mark.parametrize("rule", [":--", "--:", ":-:", "---"])
+def test_markdown_rules_are_no_edges(rule):
+    assert read(f"| user | item |\n|{rule}|{rule}|\n" + lines("| {} | {} |"))[0] == set(PAIRS)
 
 
 def test_notes_reach_every_caller(client, tmp_path, capsys):

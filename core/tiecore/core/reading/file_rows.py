@@ -108,7 +108,7 @@ class Rows:
         width: How many columns the file has.
         quoted: For each layer, whether the format marks its labels as text, digits or not.
         split: What separates the labels in a lower cell, if the file says so.
-        top: The first row's fields, if it may be a line of sizes.
+        top: The first row's fields, in a format that may have a header or a line of sizes there.
         fixed_names: Whether the format names the columns, and so settles what an edge is.
         headers: The rows that head a second or later file.
         short: The rows of text that have too few fields, with the number that they have.

@@ -5,18 +5,16 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain, islice
 
-import numpy as np
-
 from tiecore.core.errors import LimitError, ReadError
 from tiecore.core.reading.edges.doubts import Told, doubts
+from tiecore.core.reading.edges.row_doubts import note_broken_row, row_doubts
 from tiecore.core.reading.edges.selection import Selection
 from tiecore.core.reading.file_rows import NoRowsError, Reading, Rows
 from tiecore.core.reading.formats.detection import read_rows
 from tiecore.core.reading.opening.archives import File, unpack
 from tiecore.core.reading.opening.members import partitions
 from tiecore.core.reading.opening.sources import Source, listing, load
-from tiecore.core.reading.read_report import listed, shown
-from tiecore.core.reading.table.heading import is_number
+from tiecore.core.reading.read_report import listed
 
 
 def read_source(source: Source, reading: Reading) -> Selection:
@@ -37,7 +35,7 @@ def read_source(source: Source, reading: Reading) -> Selection:
 
 def note_doubts(selection: Selection) -> None:
     rows, reading, options = selection.rows, selection.reading, selection.reading.options
-    _note_broken_row(selection)
+    note_broken_row(selection)
     filtered = selection.outside or selection.below_min
     upper, lower, _ = selection.ends_of(selection.labelled) if filtered else selection.ends
     told = Told(
@@ -47,36 +45,11 @@ def note_doubts(selection: Selection) -> None:
     )
     for note in doubts(upper, lower, selection.titles, rows.width, told):
         reading.note(note)
-    last = upper.text(-1)
-    if last.casefold() in ("total", "grand total") and not (told.missing or reading.notes):
-        reading.note(
-            f"its last row looks like a total, but was read as an edge; skip it with --missing"
-            f" {shown(last)}, or give --missing '' if it is an edge"
-        )
+    if not reading.notes:
+        for note in islice(row_doubts(selection, upper, lower, told), 1):
+            reading.note(note)
     if rows.first_row is not None and any(ord("\n") in cells.data() for cells in (upper, lower)):
         reading.remark("some labels hold line breaks")
-
-
-def _note_broken_row(selection: Selection) -> None:
-    """A row with too few fields, whose labels no whole row has, may be the end of another."""
-    rows, short = selection.rows, dict(selection.rows.short)
-    if not short or 3 * len(short) > len(selection.edges):
-        return
-    whole = selection.labelled.copy()
-    whole[list(short)] = False
-    upper, lower = selection.upper, selection.lower
-    known_upper, known_lower = upper.used(whole)[upper.codes], lower.used(whole)[lower.codes]
-    for row in (row for row in short if selection.edges[row] and not known_upper[row]):
-        completes = rows.width > 3 and short.get(row - 1, 0) + short[row] == rows.width + 1
-        numbered = is_number(upper.text(row)) and is_number(lower.text(row))
-        misfit = is_number(upper.text(int(np.argmax(whole)))) > is_number(upper.text(row))
-        if misfit or (not numbered and (completes or not known_lower[row])):
-            selection.reading.note(
-                f"{rows.place(row)} has too few fields ({short[row]} of {rows.width}), as if a line"
-                " break had cut a row in two, but was read as an edge; join the two lines, or put"
-                " quotes round the field"
-            )
-            return
 
 
 def _files(source: Source, reading: Reading) -> Iterator[File]:

@@ -10,7 +10,7 @@ from tiecore.core.reading.table.cells import Cells
 from tiecore.core.reading.table.heading import is_usual_name
 
 # The line of dashes that Markdown draws under a header.
-_RULE = re.compile(r":?[-=]{3,}:?")
+_RULE = re.compile(r":?[-=]{3,}:?|:-+:?|-+:")
 _WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+")
 # Less usual words of headers, which only keep a note from being given.
 _HEADER_WORDS = frozenset(

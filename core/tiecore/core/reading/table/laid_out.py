@@ -1,6 +1,7 @@
 """Tables in which a row holds many edges: matrices, adjacency lists and baskets."""
 
 from array import array
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 
@@ -16,6 +17,7 @@ from tiecore.core.reading.file_rows import (
     text_array,
     text_chunks,
 )
+from tiecore.core.reading.read_report import shown
 from tiecore.core.reading.table.choosing import choose
 from tiecore.core.reading.table.heading import SAMPLE_ROWS, Line
 from tiecore.core.reading.table.layouts import COLON, are_values, is_edge, is_header
@@ -113,6 +115,12 @@ class LaidOutRows(Rows):
             names = next(lines).cells
             if named and not cornerless:
                 self._upper_name, *names = names
+            for name, count in Counter(filter(None, names)).most_common(1):
+                if count > 1 and self._reading.options.skip_rows is None:
+                    self._reading.note(
+                        f"{count:,} columns are named {shown(name)}, and became one vertex; pass"
+                        " over an upper header with --skip-rows, or keep it with --skip-rows 0"
+                    )
         for number, line in enumerate(lines, 1):
             cells = line.cells[named:]
             found = [at for at, cell in enumerate(cells) if cell and cell != "0" and is_edge(cell)]
