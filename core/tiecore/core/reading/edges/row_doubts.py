@@ -61,7 +61,8 @@ def _first_is_foreign(upper: Cells, lower: Cells) -> bool:
     leaves = [int(np.count_nonzero(degree == 1)) for degree in degrees]
     if leaves[0] * leaves[1] > _RARE * len(upper.codes) ** 2:
         return False
-    return np.count_nonzero((degrees[0] == 1)[upper.codes] & (degrees[1] == 1)[lower.codes]) == 1
+    stands_alone = (degrees[0] == 1)[upper.codes] & (degrees[1] == 1)[lower.codes]
+    return int(np.count_nonzero(stands_alone)) == 1
 
 
 def note_broken_row(selection: Selection) -> None:
