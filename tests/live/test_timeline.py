@@ -332,3 +332,24 @@ def test_memory_levels_off_under_ever_new_labels(monkeypatch):
         assert max(sizes[10:]) < 1.25 * max(sizes[:10])
     wanted = reference.core(map(edge, range(updates - window, updates)), 2, 2, 1)
     assert keen.core() == idle.core() == wanted and len(wanted[0]) > window // 4
+
+
+def test_reading_a_revision_survives_the_growth_of_the_journal():
+    """Another thread may update whenever Python code runs, and that moves the journal's memory."""
+    graph = graph_of([("ann", "jam"), ("bob", "jam"), ("cy", "tea")])
+    graph.update(add=[("ann", "tea"), ("bob", "tea")], remove=[("cy", "tea")])
+    pinned, batches = graph.at(graph.revision), itertools.count()
+
+    def update_meanwhile(frame, event, _):
+        if event == "call" and "numpy" in frame.f_code.co_filename and (n := next(batches)) < 40:
+            pairs = [(f"u{n}-{i}", "rye") for i in range(8 * n + 8)]
+            graph.update(add=pairs)
+            graph.update(remove=pairs)
+
+    sys.setprofile(update_meanwhile)
+    try:
+        core = pinned.query(2, 2, 1)
+    finally:
+        sys.setprofile(None)
+    assert graph.revision > 4
+    assert sets_of(core) == ({"ann", "bob"}, {"jam", "tea"})

@@ -35,6 +35,7 @@ cdef class Overlay:
 
 cdef class Journal:
     # What happened since the base. It only grows, so two lengths stand for a revision.
+    # Growing moves its memory, so readers copy while they hold the GIL, and keep no view.
     cdef i64* arcs    # both arcs of each edge that was added or removed
     cdef i32* deaths  # slots
     cdef readonly i64 arc_count, death_count

@@ -34,8 +34,10 @@ cdef class Journal:
         """The arcs that differ between two lengths of the journal, ascending."""
         if first == stop:
             return NO_ARCS
-        result = np.sort(<i64[:stop - first]>(self.arcs + first))
+        result = np.empty(stop - first, np.int64)
         cdef i64[::1] arcs = result
+        memcpy(&arcs[0], self.arcs + first, (stop - first) * sizeof(i64))
+        result.sort()
         cdef Py_ssize_t i, count = 0
         for i in range(arcs.shape[0]):
             if count and arcs[count - 1] == arcs[i]:
@@ -47,7 +49,12 @@ cdef class Journal:
 
     def dead(self, i64 count):
         """The first `count` slots that died, ascending."""
-        return np.sort(<i32[:count]>self.deaths) if count else np.empty(0, np.int32)
+        result = np.empty(count, np.int32)
+        cdef i32[::1] slots = result
+        if count:
+            memcpy(&slots[0], self.deaths, count * sizeof(i32))
+        result.sort()
+        return result
 
 
 cdef class Overlay:
