@@ -89,7 +89,8 @@ class Terms:
 
     def translate(self, failure: Any) -> errors.TiecoreError:
         code, details, where = failure.code(), failure.details(), ", ".join(self.addresses)
-        reason = dict(failure.trailing_metadata() or ()).get(REASON_KEY, "")
+        # The asyncio metadata of older gRPC looks like a mapping, but does not pass for one.
+        reason = dict(iter(failure.trailing_metadata() or ())).get(REASON_KEY, "")
         if reason in ERRORS:
             return ERRORS[reason](details)
         match code:
