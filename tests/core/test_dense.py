@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import math
 import random
+import threading
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from tests.graphs import graph_of, random_edges, random_queries, skewed_edges
 from tiecore.core import memory
 from tiecore.core.algorithms import costs, counting
 from tiecore.core.algorithms.strengths import tie_strengths
-from tiecore.core.indexes import budget, plan
+from tiecore.core.indexes import budget, build, plan
 from tiecore.core.job import Job, Progress
 from tiecore.core.planner import Query, core_classes
 
@@ -279,10 +280,22 @@ def test_a_long_build_says_so_once(seconds, words, monkeypatch):
     assert all(part in text for part, text in zip(words, said, strict=True))
 
 
-def test_progress_carries_the_time_left(open_graph):
-    seen = []
-    open_graph(graph_of(ratings(2))).build_index("beta_tau", progress=seen.append)
-    left = [step.seconds_left for step in seen if step.stage == "building rows"]
+def test_progress_carries_the_time_left(open_graph, monkeypatch):
+    """A server sends only the latest of a stage's reports, so the build waits for the first."""
+    left, heard, run = [], threading.Event(), build.run_on_threads
+
+    def run_once_heard(skeleton, queue, job):
+        queue.report()
+        assert heard.wait(60)
+        run(skeleton, queue, job)
+
+    def listen(step):
+        if step.stage == "building rows":
+            left.append(step.seconds_left)
+            heard.set()
+
+    monkeypatch.setattr(build, "run_on_threads", run_once_heard)
+    open_graph(graph_of(ratings(2))).build_index("beta_tau", progress=listen)
     assert left[0] > 0 == left[-1]
 
 
