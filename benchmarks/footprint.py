@@ -19,7 +19,7 @@ from google.protobuf.message_factory import GetMessageClass
 from harness import print_table, using_threads
 
 import tiecore
-from tiecore.server import costs
+from tiecore.server import estimates
 from tiecore.server.admission import Admission
 from tiecore.server.handlers import SERVICES
 from tiecore.server.resources import return_freed_memory, use_one_heap
@@ -121,7 +121,7 @@ def rows(path: str, address: str, args: argparse.Namespace) -> Iterator[list[obj
                 if args.updated:
                     remote.update(add=[(graph.upper[0], label) for label in graph.lower[:100]])
                 peak, granted = measure(address, request, args.seconds)
-                cost = costs.estimate(request[0], message("g", request), "g", *size)
+                cost = estimates.estimate(request[0], message("g", request), "g", *size)
                 share = max(peak - granted, 0) / cost.peak_bytes
                 sizes = (nbytes / _MB for nbytes in (peak, granted, cost.peak_bytes))
                 yield [name, *sizes, share, peak / size[0]]

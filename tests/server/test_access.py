@@ -1,5 +1,6 @@
 """Tokens, TLS, and what may listen where."""
 
+import asyncio
 import contextlib
 import datetime
 import ipaddress
@@ -15,6 +16,7 @@ from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 
 from tests.server.helpers import channel, seeded_graph
 from tests.servers import ServerProcess
+from tiecore import connect_async
 from tiecore.core import errors
 from tiecore.remote import connect
 from tiecore.server.access import read_tokens
@@ -150,6 +152,11 @@ def self_signed(folder, name, key=None):
     return paths
 
 
+async def graphs_by_asyncio(address, **options):
+    async with connect_async(address, **options) as client:
+        return await client.graphs()
+
+
 def test_tls_and_client_certificates(tmp_path):
     (cert, key), mine, other = (self_signed(tmp_path, n) for n in ("server", "mine", "other"))
     own = {"tls_cert": mine[0], "tls_key": mine[1]}
@@ -165,6 +172,7 @@ def test_tls_and_client_certificates(tmp_path):
         ):
             with connect(address, tls_ca=cert, **options) as trusted:
                 assert trusted.graphs() == []
+            assert asyncio.run(graphs_by_asyncio(address, tls_ca=cert, **options)) == []
         for options in (
             {},
             {"tls_ca": cert},
@@ -173,6 +181,8 @@ def test_tls_and_client_certificates(tmp_path):
         ):
             with connect(one.address, **options) as refused, pytest.raises(errors.UnavailableError):
                 refused.delete("any")
+        with pytest.raises(errors.UnavailableError):
+            asyncio.run(graphs_by_asyncio(one.address, tls_ca=cert, timeout=2))
     with pytest.raises(errors.InvalidArgumentError, match="belong to the certificate"):
         Server(Settings("127.0.0.1:0", tls_cert=cert, tls_key=other[1]))
 

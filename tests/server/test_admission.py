@@ -12,7 +12,7 @@ from tests.servers import wait_until
 from tiecore.core.errors import CancelledError, LimitError
 from tiecore.server import admission as admission_module
 from tiecore.server.admission import Admission
-from tiecore.server.costs import Cost, Lane
+from tiecore.server.estimates import Cost, Lane
 from tiecore.server.ledger import Ledger
 from tiecore.server.settings import Limits
 

@@ -8,8 +8,8 @@ import grpc
 
 from tiecore.core.errors import AuthenticationError, InvalidArgumentError, PermissionDeniedError
 from tiecore.server.settings import Settings
-from tiecore.v1.convert.access import File, read_pem
 from tiecore.v1.convert.certificates import read_chain
+from tiecore.v1.convert.credentials import File, read_pem
 
 
 class Access:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from tiecore.core import memory
 from tiecore.core.errors import CancelledError, LimitError
 from tiecore.core.threads import thread_count
-from tiecore.server.costs import Cost, Lane
+from tiecore.server.estimates import Cost, Lane
 from tiecore.server.ledger import Ledger
 from tiecore.server.settings import Limits
 from tiecore.server.slots import STALLED_SECONDS, Holder

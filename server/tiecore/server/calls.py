@@ -14,9 +14,9 @@ from tiecore.core import memory, threads
 from tiecore.core.errors import LimitError, TiecoreError
 from tiecore.core.job import OnProgress, Progress
 from tiecore.core.results import Core
-from tiecore.server import costs
+from tiecore.server import estimates
 from tiecore.server.catalogue import Entry
-from tiecore.server.costs import Lane
+from tiecore.server.estimates import Lane
 from tiecore.server.logs import log
 from tiecore.server.resources import lower_priority
 from tiecore.server.slots import Slots
@@ -111,16 +111,16 @@ class Call:
     def expect_answer(self, vertices: int | None = None) -> None:
         """Reserves what sending so many vertices takes, by default all of the graph's."""
         count = self._graph_size[1] if vertices is None else vertices
-        self._carry(costs.of_vertices(count, getattr(self.request, "packed", False)))
+        self._carry(estimates.of_vertices(count, getattr(self.request, "packed", False)))
 
     def account_for(self, message_bytes: int) -> None:
         """Reserves the buffers of a message that has come, or is about to go."""
-        self._carry(costs.of_message(message_bytes, getattr(self.request, "packed", False)))
+        self._carry(estimates.of_message(message_bytes, getattr(self.request, "packed", False)))
 
     def compute(self, work: Callable[[], Result]) -> Result:
         """Does heavy work on the graph last got by `entry`, once a core and memory are free."""
         admission = self.server.admission
-        cost = costs.estimate(self.rpc, self.request, self.graph_name, *self._graph_size)
+        cost = estimates.estimate(self.rpc, self.request, self.graph_name, *self._graph_size)
 
         def at_low_priority() -> Result:
             lower_priority(_NICENESS[cost.lane])
@@ -181,7 +181,7 @@ class Call:
 
     def reserve(self, nbytes: int) -> None:
         """Sets the memory that an upload or update needs in all, or raises `LimitError`."""
-        if nbytes > costs.NEGLIGIBLE_BYTES:
+        if nbytes > estimates.NEGLIGIBLE_BYTES:
             self.server.admission.reserve(self, nbytes)
 
     def memory_room(self) -> int:
@@ -230,7 +230,7 @@ class Call:
             self.context.cancel()
 
     def _carry(self, nbytes: int) -> None:
-        if nbytes > costs.NEGLIGIBLE_BYTES:
+        if nbytes > estimates.NEGLIGIBLE_BYTES:
             self.server.admission.carry(self, nbytes)
 
 

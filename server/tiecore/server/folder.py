@@ -23,7 +23,7 @@ from tiecore.core.errors import ServerError, StorageError
 from tiecore.core.snapshot import Snapshot
 from tiecore.core.storage.syncing import sync_folder
 from tiecore.server.logs import log
-from tiecore.v1.convert.access import File
+from tiecore.v1.convert.credentials import File
 from tiecore.v1.convert.records import GRAPH_NAME
 
 _NUMBER = "([1-9][0-9]{0,15})"

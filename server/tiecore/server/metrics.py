@@ -16,7 +16,7 @@ from prometheus_client.registry import Collector
 
 from tiecore.core.errors import ServerError
 from tiecore.server.state import ServerState
-from tiecore.v1.convert.access import join_address, split_address
+from tiecore.v1.convert.credentials import join_address, split_address
 
 _BUCKETS = [*(step * 10.0**power for power in range(-4, 3) for step in (1, 2.5, 5)), 1000.0]
 

@@ -26,7 +26,7 @@ from tiecore.server.logs import log
 from tiecore.server.replica import FOLLOW_SECONDS, Replica
 from tiecore.server.settings import Settings
 from tiecore.server.state import ServerState
-from tiecore.v1.convert.access import join_address, split_address
+from tiecore.v1.convert.credentials import join_address, split_address
 
 _OPTIONS = [
     ("grpc.so_reuseport", 0),  # Otherwise two servers share a port in silence.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 
 from tiecore.core.errors import InvalidArgumentError
 from tiecore.core.parameters import check_seconds, check_whole
-from tiecore.v1.convert.access import File, check_token, split_address
+from tiecore.v1.convert.credentials import File, check_token, split_address
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from tiecore.core.errors import TiecoreError
-from tiecore.server.costs import Cost
+from tiecore.server.estimates import Cost
 from tiecore.server.slots import Holder
 
 # The weight of the latest call in the mean duration of its sort.

@@ -2,8 +2,8 @@
 
 import argparse
 
-from tiecore.cli.connection import add_server_arguments, open_client
 from tiecore.cli.output import note
+from tiecore.cli.server_options import add_server_arguments, open_client
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

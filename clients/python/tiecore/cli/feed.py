@@ -9,9 +9,9 @@ example: tail -n +1 -f orders.csv | tiecore feed orders - --time date --window 3
 import argparse
 import contextlib
 
-from tiecore.cli.connection import add_server_arguments, open_client
 from tiecore.cli.output import add_report_arguments, counted, note, write_record
 from tiecore.cli.reading import add_more_files, add_read_arguments
+from tiecore.cli.server_options import add_server_arguments, open_client
 from tiecore.cli.windows import add_window_arguments, open_log
 from tiecore.core.errors import GraphExistsError, UnknownGraphError
 from tiecore.core.graph import Graph

@@ -17,10 +17,10 @@ import argparse
 from contextlib import ExitStack
 from dataclasses import asdict
 
-from tiecore.cli.connection import refuse
 from tiecore.cli.output import add_report_arguments, note, write_record
 from tiecore.cli.progress import note_over_bar, progress_bar
 from tiecore.cli.saving import add_save_arguments, open_and_save
+from tiecore.cli.server_options import refuse
 from tiecore.cli.source import add_source_arguments
 from tiecore.core.indexes.budget import forecasting
 from tiecore.core.parameters import INDEX_KINDS, check_build

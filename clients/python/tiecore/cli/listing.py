@@ -4,8 +4,8 @@ import argparse
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from tiecore.cli.connection import add_server_arguments, open_client
 from tiecore.cli.output import add_report_arguments
+from tiecore.cli.server_options import add_server_arguments, open_client
 from tiecore.core.memory import in_units
 from tiecore.core.writing import write_json, write_rows
 

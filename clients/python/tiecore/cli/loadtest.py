@@ -8,9 +8,9 @@ against the online method. The exit status is 1 if any call failed or any answer
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from tiecore.cli.connection import add_server_arguments, connect_options
 from tiecore.cli.failures import FAILED
 from tiecore.cli.output import add_report_arguments, check_destination, counted, note
+from tiecore.cli.server_options import add_server_arguments, connect_options
 from tiecore.core.errors import InvalidArgumentError
 from tiecore.core.parameters import METHODS, check_choice, check_whole
 from tiecore.core.threads import thread_count

@@ -6,9 +6,9 @@ import os
 from functools import partial
 from typing import Any
 
-from tiecore.cli.connection import given, refuse
 from tiecore.cli.output import is_same_file, note
 from tiecore.cli.progress import progress_bar
+from tiecore.cli.server_options import given, refuse
 from tiecore.core.errors import InvalidArgumentError, ReadError, StorageError
 from tiecore.core.graph import Graph, load
 from tiecore.core.job import Job

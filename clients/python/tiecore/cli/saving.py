@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from itertools import count
 from typing import TYPE_CHECKING
 
-from tiecore.cli.connection import refuse
 from tiecore.cli.output import check_destination, is_same_file, note
 from tiecore.cli.reading import is_saved_graph
+from tiecore.cli.server_options import refuse
 from tiecore.cli.source import open_source
 from tiecore.core.errors import InvalidArgumentError
 from tiecore.core.graph import Graph

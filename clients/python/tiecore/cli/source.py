@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from tiecore.cli.connection import SERVER_OPTIONS, add_server_arguments, open_client, refuse
 from tiecore.cli.reading import READ_OPTIONS, add_more_files, add_read_arguments, open_file
+from tiecore.cli.server_options import SERVER_OPTIONS, add_server_arguments, open_client, refuse
 from tiecore.core.errors import InvalidArgumentError, ReadError
 from tiecore.core.graph import Graph
 

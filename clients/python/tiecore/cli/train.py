@@ -8,10 +8,10 @@ import argparse
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from tiecore.cli.connection import given
 from tiecore.cli.output import add_report_arguments, write_record
 from tiecore.cli.progress import progress_bar
 from tiecore.cli.saving import add_save_arguments, open_and_save
+from tiecore.cli.server_options import given
 from tiecore.cli.source import add_source_arguments
 from tiecore.core.parameters import check_seconds, check_whole
 from tiecore.core.writing import Columns, printable, write_json, write_rows

@@ -6,9 +6,9 @@ example: tiecore update orders --add today.csv --remove refunds.csv --server 127
 import argparse
 from typing import Any
 
-from tiecore.cli.connection import add_server_arguments, open_client
 from tiecore.cli.output import add_report_arguments, write_record
 from tiecore.cli.reading import add_read_arguments, open_file
+from tiecore.cli.server_options import add_server_arguments, open_client
 from tiecore.core.arrays import to_arrow
 from tiecore.core.errors import InvalidArgumentError
 from tiecore.core.graph import snapshot_of

@@ -5,7 +5,6 @@ example: tiecore upload orders orders.csv --columns customer,product --server 12
 
 import argparse
 
-from tiecore.cli.connection import add_server_arguments, open_client
 from tiecore.cli.output import counted, note
 from tiecore.cli.progress import progress_bar
 from tiecore.cli.reading import (
@@ -16,6 +15,7 @@ from tiecore.cli.reading import (
     open_file,
     read_options,
 )
+from tiecore.cli.server_options import add_server_arguments, open_client
 from tiecore.core.errors import GraphExistsError
 
 

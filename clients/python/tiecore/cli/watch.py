@@ -14,8 +14,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import TextIO
 
-from tiecore.cli.connection import SERVER_OPTIONS, refuse
 from tiecore.cli.output import add_output_arguments, counted, note, note_guarded, output_format
+from tiecore.cli.server_options import SERVER_OPTIONS, refuse
 from tiecore.cli.source import add_core_arguments, add_source_arguments, open_source
 from tiecore.cli.windows import WINDOW_OPTIONS, add_window_arguments, open_log
 from tiecore.core.parameters import check_query, check_whole

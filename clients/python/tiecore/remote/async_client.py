@@ -14,7 +14,7 @@ from tiecore.remote.async_watcher import AsyncWatcher
 from tiecore.remote.client import Client, ClientCalls, open_connection
 from tiecore.remote.following import StepStream
 from tiecore.remote.remote_graph import RemoteView
-from tiecore.v1.convert.access import File
+from tiecore.v1.convert.credentials import File
 
 if TYPE_CHECKING:
     from collections.abc import AsyncIterator, Callable

@@ -11,8 +11,8 @@ from google.protobuf.descriptor_pb2 import MethodOptions
 from tiecore.core.errors import InvalidArgumentError, UnavailableError
 from tiecore.remote import proxies
 from tiecore.v1 import service_pb2
-from tiecore.v1.convert.access import File, join_address, read_pem, split_address
 from tiecore.v1.convert.certificates import read_chain
+from tiecore.v1.convert.credentials import File, join_address, read_pem, split_address
 
 _OPTIONS = [
     ("grpc.use_local_subchannel_pool", 1),

@@ -18,7 +18,7 @@ from tiecore.remote.places import Place
 from tiecore.remote.remote_graph import GraphInfo, RemoteGraph, RemoteView, decode_info
 from tiecore.remote.uploads import upload_requests
 from tiecore.v1 import graphs_pb2 as pb
-from tiecore.v1.convert.access import File, check_token
+from tiecore.v1.convert.credentials import File, check_token
 from tiecore.v1.convert.records import check_name
 
 # So many graphs keep their labels at hand even when the caller does not keep the graph.

@@ -7,7 +7,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from tiecore.core.errors import InvalidArgumentError, UnavailableError
-from tiecore.v1.convert.access import join_address
+from tiecore.v1.convert.credentials import join_address
 
 Options = list[tuple[str, Any]]
 

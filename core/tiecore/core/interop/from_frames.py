@@ -23,7 +23,7 @@ from tiecore.core.reading.file_rows import Reading
 from tiecore.core.reading.read_options import Names, ReadLimits, ReadOptions, name_pairs
 from tiecore.core.reading.table import layouts
 from tiecore.core.reading.table.cells import Cells, encode
-from tiecore.core.reading.table.choosing import LAYERS
+from tiecore.core.reading.table.column_choice import LAYERS
 
 Columns = Sequence[str | int] | None
 

@@ -5,7 +5,7 @@ import binascii
 import re
 
 from tiecore.core.errors import InvalidArgumentError
-from tiecore.v1.convert.access import File, read_pem
+from tiecore.v1.convert.credentials import File, read_pem
 
 _FIRST = re.compile(rb"-----BEGIN (?:X509 |TRUSTED )?CERTIFICATE-----([^-]*)-----END")
 # How a certificate names the algorithm of its own key, in DER. A signature's has other numbers.

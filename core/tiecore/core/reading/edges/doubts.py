@@ -9,7 +9,7 @@ import numpy as np
 from tiecore.core.reading.edges.label_doubts import Layer, doubt_labels, several_in_a_cell
 from tiecore.core.reading.read_report import shown
 from tiecore.core.reading.table.cells import Cells
-from tiecore.core.reading.table.choosing import LAYERS, folded
+from tiecore.core.reading.table.column_choice import LAYERS, folded
 
 # Fewer edges than this have no telling shape.
 _FEWEST = 5

@@ -18,7 +18,7 @@ from tiecore.core.reading.file_rows import (
     text_chunks,
 )
 from tiecore.core.reading.read_report import listed, named
-from tiecore.core.reading.table.choosing import folded, partition_of
+from tiecore.core.reading.table.column_choice import folded, partition_of
 from tiecore.core.reading.table.heading import is_usual_name
 
 _HEADERS = (FirstRow.HEADER, FirstRow.LOOKS_LIKE_HEADER)

@@ -12,7 +12,7 @@ from tiecore.core.reading.edges.first_rows import drop_header
 from tiecore.core.reading.file_rows import Mask, Reading, Rows
 from tiecore.core.reading.read_report import ReadReport, counted, named, shown
 from tiecore.core.reading.table.cells import FEW, Cells, encode, numbers
-from tiecore.core.reading.table.choosing import LAYERS, TYPE_SUFFIX
+from tiecore.core.reading.table.column_choice import LAYERS, TYPE_SUFFIX
 from tiecore.core.reading.times import SECOND, format_time
 from tiecore.core.threads import thread_count
 

@@ -14,7 +14,7 @@ from tiecore.core.reading.formats import arrow_values
 from tiecore.core.reading.formats.arrow_values import Path, kept_rows, leaf_type
 from tiecore.core.reading.read_report import listed, named
 from tiecore.core.reading.table import layouts
-from tiecore.core.reading.table.choosing import choose
+from tiecore.core.reading.table.column_choice import choose
 from tiecore.core.reading.table.heading import SAMPLE_ROWS, Line
 from tiecore.core.reading.table.laid_out import LaidOutRows
 

@@ -6,7 +6,7 @@ from typing import Any
 from tiecore.core.errors import ReadError
 from tiecore.core.reading.file_rows import Reading
 from tiecore.core.reading.read_report import listed, named
-from tiecore.core.reading.table.choosing import asked_names, has_names
+from tiecore.core.reading.table.column_choice import asked_names, has_names
 from tiecore.core.reading.table.heading import is_usual_name
 
 _WRAPPERS = ("data", "result", "results", "response", "graph", "elements")

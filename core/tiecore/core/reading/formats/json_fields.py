@@ -7,7 +7,7 @@ from typing import Any
 
 from tiecore.core.errors import ReadError
 from tiecore.core.reading.file_rows import Reading
-from tiecore.core.reading.table.choosing import choose, folded
+from tiecore.core.reading.table.column_choice import choose, folded
 from tiecore.core.reading.table.heading import WIDEST
 
 Row = dict[str, Any] | list[Any]

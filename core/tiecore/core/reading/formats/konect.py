@@ -10,7 +10,7 @@ from tiecore.core.reading.file_rows import Mask, NoRowsError, Reading
 from tiecore.core.reading.opening.decoding import Text
 from tiecore.core.reading.read_options import ReadOptions
 from tiecore.core.reading.table.cells import numbers
-from tiecore.core.reading.table.choosing import choose
+from tiecore.core.reading.table.column_choice import choose
 from tiecore.core.reading.text.delimited import DelimitedRows, Layout
 from tiecore.core.reading.text.splitting import SPACES, Dialect, records
 

@@ -14,7 +14,7 @@ from tiecore.core.reading.file_rows import Reading, not_row_shaped, text_array
 from tiecore.core.reading.opening.decoding import Text
 from tiecore.core.reading.read_report import shown
 from tiecore.core.reading.table.cells import encode, numbers
-from tiecore.core.reading.table.choosing import choose
+from tiecore.core.reading.table.column_choice import choose
 from tiecore.core.reading.text.delimited import DelimitedRows, Layout
 from tiecore.core.reading.text.splitting import SPACES, Dialect, Record, records
 

@@ -9,7 +9,7 @@ from tiecore.core.errors import ReadError
 from tiecore.core.reading.file_rows import Collector, Reading, Rows, not_row_shaped
 from tiecore.core.reading.opening.decoding import Text
 from tiecore.core.reading.read_report import shown
-from tiecore.core.reading.table.choosing import choose
+from tiecore.core.reading.table.column_choice import choose
 from tiecore.core.reading.text.splitting import lines
 
 BANNER = re.compile(rb"(?:\s++|%[^\r\n]*+)*+\*(?:vertices[ \t]+\d|network(?!\S))", re.IGNORECASE)

@@ -18,7 +18,7 @@ from tiecore.core.reading.file_rows import (
     text_chunks,
 )
 from tiecore.core.reading.read_report import shown
-from tiecore.core.reading.table.choosing import choose
+from tiecore.core.reading.table.column_choice import choose
 from tiecore.core.reading.table.heading import SAMPLE_ROWS, Line
 from tiecore.core.reading.table.layouts import COLON, are_values, is_edge, is_header
 
