@@ -141,6 +141,7 @@ DOUBTFUL = {
     ),
     "two forms": (CSV + "ann,caf\u00e9\nbob,cafe\u0301\n", "two Unicode forms"),
     "invisible": (CSV + "ann,tea\u200b\n", "invisible character U.200B"),
+    "no-break space": (CSV + "ann,green tea\nbob,green\u00a0tea\n", "U.00A0"),
     "types under the header": ("user,item\nint,int\n" + lines("{},{}", MANY), "second header"),
     "on its side": (rows(zip(*[("user", "item"), *NAMED], strict=True)), "transpose"),
     "side by side": (

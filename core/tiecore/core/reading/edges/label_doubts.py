@@ -35,8 +35,8 @@ _SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?[eE]\+(?:0[6-9]|[1-9]\d)")
 _KEPT_DIGITS = 15
 # The first byte of the usual combining accents in UTF-8.
 _COMBINING = 0xCC
-# The soft hyphen, the zero-width space and the marks of direction, by their last byte in UTF-8.
-_INVISIBLE = {0xAD: "\u00ad", 0x8B: "\u200b", 0x8E: "\u200e", 0x8F: "\u200f"}
+# What the no-break space, the soft hyphen, the zero-width space and the direction marks look like.
+_INVISIBLE = {"\u00a0": " ", "\u00ad": "", "\u200b": "", "\u200e": "", "\u200f": ""}
 _PRINTED_LIST = re.compile(r"""(?s)(?:[\[{]|c?\((?=['"]))(?:u?['"].*|.*,.*|[\d ]*)[\]})]""")
 _SEPARATORS = "|;,\x02"
 
@@ -192,12 +192,12 @@ def _lookalikes(layer: Layer) -> Iterator[str]:
     """One label that is written in two ways, which look the same."""
     if layer.cells.data().max(initial=0) < 0x80:
         return
-    for byte, mark in _INVISIBLE.items():
-        for _, label in layer.labels(layer.holding(byte)[:20]):
-            if mark in label and layer.cells.find(plain := label.replace(mark, "")) is not None:
+    for mark, look in _INVISIBLE.items():
+        for _, label in layer.labels(layer.holding(mark.encode()[-1])[:20]):
+            if mark in label and layer.cells.find(plain := label.replace(mark, look)) is not None:
                 yield (
                     f"{layer.name} has {shown(plain)} with and without the invisible character"
-                    f" U+{ord(mark):04X}, which are two vertices; take that character out"
+                    f" U+{ord(mark):04X}, which are two vertices; replace that character"
                 )
                 return
     for _, label in layer.labels(layer.holding(_COMBINING)[:20]):

@@ -21,7 +21,8 @@ from tiecore.core.errors import ReadError, TiecoreError
 from tiecore.core.reading.file_rows import Collector, Mask, Reading, Rows
 from tiecore.core.reading.formats import sheet_xml
 from tiecore.core.reading.read_report import listed, named
-from tiecore.core.reading.table import column_choice, layouts
+from tiecore.core.reading.table import layouts
+from tiecore.core.reading.table.column_choice import asked_names, has_names
 from tiecore.core.reading.table.heading import SAMPLE_ROWS, Line, find_heading
 from tiecore.core.reading.table.laid_out import LaidOutRows
 
@@ -147,12 +148,11 @@ def _choose_sheet(sheets: list[_Sheet], reading: Reading) -> _Sheet:
         for sheet in sheets:
             sheet.note_doubts(sheet.uncalculated, set())
         raise ReadError("no sheet has rows with two columns")
-    wanted = column_choice.asked_names(reading)
+    wanted = asked_names(reading)
     fitting = (
         sheet
         for sheet in tables
-        if len(sheet.table) > 1
-        and any(column_choice.has_names(r.cells, wanted) for r in sheet.table)
+        if len(sheet.table) > 1 and any(has_names(r.cells, wanted) for r in sheet.table)
     )
     chosen = next(fitting, tables[0])
     alike = [

@@ -10,7 +10,7 @@ from tiecore.core.errors import ReadError
 from tiecore.core.reading.file_rows import FirstRow, NoRowsError, Reading
 from tiecore.core.reading.read_options import ReadOptions
 from tiecore.core.reading.read_report import counted
-from tiecore.core.reading.table import column_choice
+from tiecore.core.reading.table.column_choice import asked_names, choose, folded, has_names
 
 SAMPLE_ROWS = 200
 _LONGEST_TITLE = 30
@@ -75,7 +75,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_usual_name(cell: str) -> bool:
-    return _USUAL_NAME.fullmatch(column_choice.folded(cell)) is not None
+    return _USUAL_NAME.fullmatch(folded(cell)) is not None
 
 
 def commonest(counts: Iterable[int]) -> int:
@@ -97,7 +97,7 @@ def find_heading(sample: list[Line], reading: Reading) -> Heading:
         raise NoRowsError
     if max(len(row.cells) for row in rows) > WIDEST:
         raise ReadError(f"it has more than {WIDEST:,} columns; put one edge on a line")
-    wanted = column_choice.asked_names(reading)
+    wanted = asked_names(reading)
     cornerless = options.header is not False and _lacks_corner(rows)
     if cornerless:
         rows[0] = replace(rows[0], cells=["", *rows[0].cells])
@@ -113,7 +113,7 @@ def find_heading(sample: list[Line], reading: Reading) -> Heading:
     in_first = options.header or cornerless or (options.header is None and wanted)
     known = names or (rows[0].cells if in_first else [])
     default = (1, 2) if cornerless else _default_columns(rows, names)
-    positions = column_choice.choose(known, width, reading, default)
+    positions = choose(known, width, reading, default)
     if names or options.header is False:
         first_row = FirstRow.DATA
     else:
@@ -141,11 +141,7 @@ def _row_with_names(rows: list[Line], wanted: list[str], options: ReadOptions) -
     if not wanted or options.header is False:
         return None
     top = rows[: _LONGEST_TITLE if options.skip_rows is None else 1]
-    found = (
-        i
-        for i, row in enumerate(top)
-        if row.filled > 1 and column_choice.has_names(row.cells, wanted)
-    )
+    found = (i for i, row in enumerate(top) if row.filled > 1 and has_names(row.cells, wanted))
     return next(found, None)
 
 
@@ -227,7 +223,7 @@ def _names_in_comment(
         names = cells[1:] if cells and not cells[0] and len(cells) > width else cells
         if len(names) != width:
             continue
-        if wanted and column_choice.has_names(names, wanted):
+        if wanted and has_names(names, wanted):
             return names
         if not wanted and _usual_names(replace(comment, cells=names)) > 1:
             return [] if _looks_like_header(rows) else names
