@@ -82,7 +82,7 @@ EVERY_TYPE = {
     "bytes": pa.array([b"\xff" * 20, None, b""], pa.binary_view()),
     "views": pa.array([{"a": "x" * 20}, None, {"a": "y"}], pa.struct({"a": pa.string_view()})),
     "far": pa.array(TIMES, pa.timestamp("us")),
-    "fine": pa.array([1_700_000_000_123_456_789, -1, None], pa.timestamp("ns")),
+    "fine": pa.array([1_700_000_000_123_456_789, -1000, None], pa.timestamp("ns")),
     "nested": pa.array([TIMES, None, []], pa.list_(pa.timestamp("us"))),
     "map": pa.array([[("k", 1)], None, []], pa.map_(pa.string(), pa.int8())),
     "decimal": pa.array([Decimal("1" * 50), None, Decimal(0)], pa.decimal256(60, 2)),
@@ -107,6 +107,17 @@ def test_parquet_keeps_every_value(int96, tmp_path):
         assert after.type == before.type or name == "views"
         assert list(after.cast(before.type)) == [before[0], before[2]], name
     assert column(output, "far")[0].as_py() == TIMES[0]
+
+
+def test_int96_with_a_negative_time_of_day_is_kept(tmp_path):
+    """That is how pyarrow 21 writes a second before 1970."""
+    plain = {"compression": "none", "use_dictionary": False, "write_statistics": False}
+    table = {"u": ["a"], "i": [1], "t": pa.array([10**9], pa.timestamp("ns"))}
+    data = parquet(table, use_deprecated_int96_timestamps=True, **plain)
+    after, before = ((sign * 10**9).to_bytes(8, "little", signed=True) for sign in (1, -1))
+    assert data.count(after) == 1
+    output, _ = filtered(data.replace(after, before), tmp_path / "out.parquet", (1, 1, 0))
+    assert pq.read_table(io.BytesIO(output))["t"].cast(pa.int64()).to_pylist() == [-(10**9)]
 
 
 @pytest.mark.parametrize(

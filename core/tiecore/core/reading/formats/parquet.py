@@ -103,7 +103,10 @@ class ParquetRows(ArrowRows):
         # A product that overflows wraps round just as the nanoseconds did.
         if not ((nanos != micros) & (nanos != micros * 1000)).any():
             return False
-        if (abs(micros[nanos != micros]) > np.iinfo(np.int64).max // 1000).any():
+        # Older pyarrow gives times before 1970 a negative time of day, and then it is the
+        # microseconds that wrap round.
+        has_wrapped = (nanos % 1000 == 0) & (micros - nanos // 1000 == 2**64 // 1000)
+        if (abs(micros[(nanos != micros) & ~has_wrapped]) > np.iinfo(np.int64).max // 1000).any():
             raise ReadError(
                 f"column {named(name)} has both nanoseconds and years outside 1677 to 2262, which"
                 " cannot be written together; round it to microseconds first"
