@@ -17,6 +17,8 @@ from harness import Subject
 
 _SOURCES = Path(__file__).with_name("yardsticks")
 _FLAGS = {"narrow": ["-march=native"]}
+# The programs print five decimals. A shorter time would come out as 0, which has no ratio.
+_LEAST_SECONDS = 1e-5
 
 
 class Yardstick:
@@ -54,4 +56,5 @@ class Yardstick:
             input="".join(" ".join(map(str, line)) + "\n" for line in lines),
             text=True,
         )
-        return [json.loads(line) for line in output.splitlines()]
+        results = map(json.loads, output.splitlines())
+        return [one | {"seconds": max(one["seconds"], _LEAST_SECONDS)} for one in results]
